@@ -1,0 +1,56 @@
+//! The dual of a regularised risk, as an objective that the primal methods can minimise.
+//!
+//! For `P(w, b) = Σ c_i ℓ_i(x_iᵀw + b) + g(w)` with `g` strongly convex, the dual is to minimise
+//! `g*(−Xᵀθ) + Σ c_i ℓ_i*(θ_i/c_i)`, subject to `Σ θ_i = 0` if there is an intercept. At the optimum
+//! `θ_i = c_i ℓ_i′`, `w = ∇g*(−Xᵀθ)`, `b` is the constraint's multiplier, and the value is `−P`.
+
+mod conjugate;
+mod risk;
+
+pub(crate) use risk::Risk;
+
+use crate::blocks::Blocks;
+use crate::constraint::Constraint;
+use crate::error::{Argument, Error, ErrorKind, Result};
+use crate::problem::{Objective, Problem};
+use crate::real::Real;
+use conjugate::Conjugate;
+
+/// The dual of one problem.
+pub struct Dual<'a, T: Real> {
+    pub risk: Risk<'a, T>,
+    losses: Conjugate<'a, T>,
+    balance: Option<Constraint<'a, T>>,
+}
+
+impl<'a, T: Real> Dual<'a, T> {
+    pub fn new(problem: &'a Problem<'a, T>) -> Result<Self> {
+        let refuse = |kind| Error::new(kind, Argument::Method);
+        let primal = problem.objective()?;
+        let duality = primal.penalty.validate(&primal.blocks)?;
+        let convex = primal.smooth.outline().convex && duality != crate::penalty::Duality::Nonconvex;
+        Argument::Method.require(convex, ErrorKind::NeedsConvexity)?;
+        Argument::Method.require(problem.constraint.is_none(), ErrorKind::NoConstraint)?;
+        let (Some(model), Some(net)) = (problem.smooth.as_linear(), problem.penalty.as_elastic_net()) else {
+            return Err(refuse(ErrorKind::NeedsStrongConvexity));
+        };
+        let risk = Risk::new(model, net).ok_or(refuse(ErrorKind::NeedsStrongConvexity))?;
+        Argument::Matrix.require(risk.samples.has_columns(), ErrorKind::NeedsRows)?;
+        Ok(Self {
+            risk,
+            losses: Conjugate::new(model),
+            balance: model.intercept.then_some(Constraint::sum(T::ZERO)),
+        })
+    }
+
+    pub fn objective(&self) -> Result<Objective<'_, T>> {
+        let blocks = Blocks::uniform(1).partition(self.risk.samples.columns())?;
+        Ok(Objective {
+            smooth: &self.risk,
+            penalty: self.losses.rule(),
+            blocks,
+            block_bound: None,
+            constraint: self.balance.as_ref(),
+        })
+    }
+}

@@ -1,0 +1,132 @@
+//! The smooth part of the dual: the conjugate of the penalty, at `−Xᵀθ`.
+
+use crate::blocks::Block;
+use crate::error::Result;
+use crate::kernel::Kernel;
+use crate::matrix::{Inner, Matrix};
+use crate::penalty::ElasticNet;
+use crate::real::{Real, Sum, broadcast};
+use crate::smooth::{Evaluation, Form, LinearModel, Oracle, Outline};
+
+/// The state is `u = Xᵀθ`.
+pub struct Risk<'a, T: Real> {
+    pub model: &'a LinearModel<'a, T>,
+    pub net: &'a ElasticNet<'a, T>,
+    /// `Xᵀ`: a column for each sample.
+    pub samples: Matrix<'a, T>,
+    /// The penalty's strong convexity.
+    pub convexity: T,
+    /// Whether the penalty is a plain ridge, so that `w` is linear in `u`.
+    ridge: bool,
+}
+
+impl<'a, T: Real> Risk<'a, T> {
+    /// `None` unless the penalty is strongly convex.
+    pub fn new(model: &'a LinearModel<'a, T>, net: &'a ElasticNet<'a, T>) -> Option<Self> {
+        let distinct = if net.is_uniform() { 1 } else { model.matrix.columns() };
+        let movable = (0..distinct).map(|j| net.term_at(j)).filter(|term| term.lower < term.upper);
+        let convexity = movable.map(|term| term.l2).reduce(T::at_most).unwrap_or(T::ONE);
+        let ridge = net.is_uniform() && net.l1 == T::ZERO;
+        (convexity > T::ZERO).then_some(Self {
+            model,
+            net,
+            samples: model.matrix.transposed(),
+            convexity,
+            ridge,
+        })
+    }
+
+    /// The primal weight `j` that belongs to `u_j`.
+    #[inline(always)]
+    pub fn weight(&self, j: usize, u: T) -> T {
+        let term = self.net.term_at(j);
+        if term.lower < term.upper {
+            ((-u).shrink(term.l1) / term.l2).within(term.lower, term.upper)
+        } else {
+            term.lower
+        }
+    }
+
+    fn plain(&self) -> Inner<'a, T> {
+        Inner { weights: &[], total: T::count(self.samples.rows()), means: (T::ZERO, T::ZERO) }
+    }
+}
+
+impl<T: Real> Oracle<T> for Risk<'_, T> {
+    fn outline(&self) -> Outline {
+        let (coordinates, features) = (self.samples.columns(), self.samples.rows());
+        Outline {
+            coordinates,
+            intercept: false,
+            state_len: features,
+            slopes_len: features,
+            convex: true,
+            smooth: true,
+            has_lipschitz: true,
+        }
+    }
+
+    fn form(&self) -> Form<'_, T> {
+        Form::Factored {
+            matrix: &self.samples,
+            samples: None,
+            scale: T::ONE / self.convexity,
+            exact: self.ridge,
+        }
+    }
+
+    fn validate(&self, kernel: Kernel) -> Result<T> {
+        self.model.validate(kernel)
+    }
+
+    fn metric(&self, kernel: Kernel, out: &mut [T], spare: &mut [T]) -> Result {
+        self.samples.spreads(kernel, self.plain(), false, T::ONE / self.convexity, out, spare)
+    }
+
+    fn lipschitz(&self, kernel: Kernel, a: usize, b: usize) -> T {
+        self.samples.cross(kernel, a, b, &self.plain()) / self.convexity
+    }
+
+    fn advance(&self, kernel: Kernel, i: usize, step: T, state: &mut [T]) -> usize {
+        self.samples.axpy(kernel, i, step, state);
+        self.samples.entries(i..i + 1)
+    }
+
+    fn gradient(&self, kernel: Kernel, block: Block, state: &[T], out: &mut [T]) -> usize {
+        self.shifted_gradient(kernel, block, state, (T::ZERO, &[]), &mut [], out)
+    }
+
+    /// Minus the sample's prediction.
+    #[inline(always)]
+    fn shifted_gradient(
+        &self,
+        kernel: Kernel,
+        block: Block,
+        state: &[T],
+        shift: (T, &[T]),
+        _: &mut [T],
+        out: &mut [T],
+    ) -> usize {
+        let (i, (by, direction)) = (block.start, shift);
+        if self.ridge {
+            let along = if direction.is_empty() { T::ZERO } else { self.samples.dot(kernel, i, direction) };
+            out[0] = (self.samples.dot(kernel, i, state) + by * along) / self.convexity;
+        } else {
+            out[0] = T::ZERO;
+            self.samples.visit(i, |j, value| {
+                out[0] -= value * self.weight(j, state[j] + by * broadcast(direction, j, T::ZERO))
+            });
+        }
+        self.samples.entries(block.range())
+    }
+
+    fn evaluate(&self, _: Kernel, _: &[T], _: &[T], state: &[T], slopes: &mut [T]) -> Evaluation<T> {
+        let mut value = Sum::default();
+        for (j, (slope, &u)) in slopes.iter_mut().zip(state).enumerate() {
+            let weight = self.weight(j, u);
+            value.add(-(u * weight + self.net.term_at(j).value(weight)));
+            *slope = -weight;
+        }
+        Evaluation { value: value.total(), magnitude: value.total().magnitude(), ..Evaluation::default() }
+    }
+}

@@ -1,0 +1,112 @@
+//! The inner loops, in a portable form and for each vector unit.
+
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+#[path = "avx2.rs"]
+mod native;
+#[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+#[path = "neon.rs"]
+mod native;
+#[cfg(not(any(
+    all(target_arch = "x86_64", target_feature = "sse2"),
+    all(target_arch = "aarch64", target_feature = "neon")
+)))]
+#[path = "absent.rs"]
+mod native;
+
+mod portable;
+#[cfg(test)]
+mod tests;
+mod vector;
+
+use crate::real::Real;
+use vector::Lanes;
+
+/// What the kernels need of a scalar type.
+pub trait Element: Sized + portable::Loops {
+    type Lanes: Lanes<Self>;
+
+    fn square_root(self) -> Self {
+        self.root()
+    }
+}
+
+impl Element for f32 {
+    type Lanes = native::F32;
+}
+
+impl Element for f64 {
+    type Lanes = native::F64;
+}
+
+/// The set of inner loops that a solver uses.
+///
+/// Kernels round differently. The portable one gives the same bits on every processor.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Kernel(Option<native::Unit>);
+
+impl Kernel {
+    /// Plain IEEE 754 arithmetic in a fixed order.
+    pub const PORTABLE: Self = Self(None);
+
+    /// The fastest kernel that this processor can run.
+    pub fn detect() -> Self {
+        Self(native::Unit::detect())
+    }
+
+    /// `portable`, `avx2+fma` or `neon`. It is a C string, so that C callers share it.
+    pub fn name(self) -> &'static core::ffi::CStr {
+        if self.is_vector() { native::NAME } else { c"portable" }
+    }
+
+    /// Constantly false on a microcontroller, so what it guards costs no flash there.
+    #[inline(always)]
+    pub(crate) fn is_vector(self) -> bool {
+        self.0.is_some()
+    }
+
+    /// Runs a plain loop that the compiler may vectorise for this kernel. The bits do not change.
+    #[inline(always)]
+    pub(crate) fn vectorise<R>(self, work: impl FnOnce() -> R) -> R {
+        match self.0 {
+            Some(unit) => unit.enable(work),
+            None => work(),
+        }
+    }
+
+    /// `aᵀb` over the length of the shorter, as in all that follow.
+    #[inline(always)]
+    pub(crate) fn dot<T: Real>(self, a: &[T], b: &[T]) -> T {
+        match self.0 {
+            Some(unit) => vector::dot(unit, a, b),
+            None => T::dot(a, b),
+        }
+    }
+
+    /// `y += scale·x`.
+    #[inline(always)]
+    pub(crate) fn axpy<T: Real>(self, scale: T, x: &[T], y: &mut [T]) {
+        match self.0 {
+            Some(unit) => vector::axpy(unit, scale, x, y),
+            None => T::axpy(scale, x, y),
+        }
+    }
+
+    /// The dot product of each of `a` with each of `b`, loading every value once.
+    #[inline(always)]
+    pub(crate) fn tile<T: Real, const A: usize, const B: usize>(
+        self,
+        a: [&[T]; A],
+        b: [&[T]; B],
+    ) -> [[T; B]; A] {
+        match self.0 {
+            Some(unit) => vector::tile(unit, a, b),
+            None => a.map(|a| b.map(|b| T::dot(a, b))),
+        }
+    }
+
+    /// Asks for the cache line at `address`, which need not be valid.
+    #[inline(always)]
+    pub(crate) fn prefetch<V>(address: *const V) {
+        native::prefetch(address.cast());
+    }
+}

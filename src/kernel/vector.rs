@@ -1,0 +1,139 @@
+//! The vector loops, written once for every register type.
+
+use super::native::Unit;
+use crate::real::Real;
+
+/// One vector register of `T`. The methods need the [`Unit`] to be present.
+pub trait Lanes<T>: Copy {
+    const COUNT: usize;
+
+    /// # Safety
+    /// The processor has the vector unit. This holds for every method.
+    unsafe fn splat(value: T) -> Self;
+    /// # Safety
+    /// `COUNT` values can be read at `from`.
+    unsafe fn load(from: *const T) -> Self;
+    /// # Safety
+    /// `COUNT` values can be written at `to`.
+    unsafe fn store(self, to: *mut T);
+    /// `self + a·b`, rounded once.
+    ///
+    /// # Safety
+    /// See `splat`.
+    unsafe fn add_product(self, a: Self, b: Self) -> Self;
+    /// # Safety
+    /// See `splat`.
+    unsafe fn sum(self) -> T;
+}
+
+#[inline(always)]
+pub fn dot<T: Real>(unit: Unit, a: &[T], b: &[T]) -> T {
+    // SAFETY: `unit` proves the instructions present, and every load ends at or before `len`.
+    unit.enable(move || unsafe {
+        let (len, width) = (a.len().min(b.len()), T::Lanes::COUNT);
+        let load = |values: &[T], at: usize| T::Lanes::load(values.as_ptr().add(at));
+        let mut sums = [T::Lanes::splat(T::ZERO); 4];
+        let mut at = 0;
+        while at + 4 * width <= len {
+            for sum in &mut sums {
+                *sum = sum.add_product(load(a, at), load(b, at));
+                at += width;
+            }
+        }
+        let one = T::Lanes::splat(T::ONE);
+        let mut sum = sums[0].add_product(one, sums[1]).add_product(one, sums[2].add_product(one, sums[3]));
+        while at + width <= len {
+            sum = sum.add_product(load(a, at), load(b, at));
+            at += width;
+        }
+        (at..len).fold(sum.sum(), |sum, i| sum + *a.get_unchecked(i) * *b.get_unchecked(i))
+    })
+}
+
+#[inline(always)]
+pub fn axpy<T: Real>(unit: Unit, scale: T, x: &[T], y: &mut [T]) {
+    // SAFETY: `unit` proves the instructions present, and every access ends at or before `len`.
+    unit.enable(move || unsafe {
+        let (len, width) = (x.len().min(y.len()), T::Lanes::COUNT);
+        let (x, y, scales) = (x.as_ptr(), y.as_mut_ptr(), T::Lanes::splat(scale));
+        let whole = len - len % width;
+        for at in (0..whole / width).map(|group| group * width) {
+            T::Lanes::load(y.add(at)).add_product(scales, T::Lanes::load(x.add(at))).store(y.add(at));
+        }
+        (whole..len).for_each(|i| *y.add(i) += scale * *x.add(i));
+    })
+}
+
+#[inline(always)]
+pub fn tile<T: Real, const A: usize, const B: usize>(unit: Unit, a: [&[T]; A], b: [&[T]; B]) -> [[T; B]; A] {
+    // SAFETY: `unit` proves the instructions present, and every load ends at or before `len`.
+    unit.enable(move || unsafe {
+        let len = a.iter().chain(&b).fold(usize::MAX, |len, values| len.min(values.len()));
+        let width = T::Lanes::COUNT;
+        let mut sums = [[T::Lanes::splat(T::ZERO); B]; A];
+        let mut held = [T::Lanes::splat(T::ZERO); B];
+        let mut at = 0;
+        while at + width <= len {
+            for (held, b) in held.iter_mut().zip(b) {
+                *held = T::Lanes::load(b.as_ptr().add(at));
+            }
+            for i in 0..A {
+                let streamed = T::Lanes::load(a[i].as_ptr().add(at));
+                for j in 0..B {
+                    sums[i][j] = sums[i][j].add_product(streamed, held[j]);
+                }
+            }
+            at += width;
+        }
+        let mut products = [[T::ZERO; B]; A];
+        for i in 0..A {
+            for j in 0..B {
+                products[i][j] = sums[i][j].sum();
+            }
+        }
+        for at in at..len {
+            for i in 0..A {
+                for j in 0..B {
+                    products[i][j] += *a[i].get_unchecked(at) * *b[j].get_unchecked(at);
+                }
+            }
+        }
+        products
+    })
+}
+
+/// Implements [`Lanes`] for a register type from its intrinsics.
+#[allow(unused_macros, reason = "a target without a vector unit has no registers")]
+macro_rules! lanes {
+    ($register:ty, $t:ty, $splat:ident, $load:ident, $store:ident, |$c:ident, $a:ident, $b:ident| $fma:expr, |$v:ident| $sum:expr) => {
+        #[allow(unsafe_op_in_unsafe_fn, reason = "each method is its intrinsic, under the same contract")]
+        impl super::vector::Lanes<$t> for $register {
+            const COUNT: usize = size_of::<$register>() / size_of::<$t>();
+
+            #[inline(always)]
+            unsafe fn splat(value: $t) -> Self {
+                $splat(value)
+            }
+            #[inline(always)]
+            unsafe fn load(from: *const $t) -> Self {
+                $load(from)
+            }
+            #[inline(always)]
+            unsafe fn store(self, to: *mut $t) {
+                $store(to, self)
+            }
+            #[inline(always)]
+            unsafe fn add_product(self, $a: Self, $b: Self) -> Self {
+                let $c = self;
+                $fma
+            }
+            #[inline(always)]
+            unsafe fn sum(self) -> $t {
+                let $v = self;
+                $sum
+            }
+        }
+    };
+}
+#[allow(unused_imports, reason = "as above")]
+pub(super) use lanes;

@@ -1,0 +1,43 @@
+//! The logistic loss.
+
+use super::{Curve, Local, Loss, Traits};
+use crate::real::Real;
+
+impl<T: Real> Loss<T> {
+    /// Logistic regression: `ln(1 + exp(−m))`.
+    pub fn logistic() -> Self {
+        Self { curve: &Logistic, parameter: T::ONE }
+    }
+}
+
+struct Logistic;
+impl<T: Real> Curve<T> for Logistic {
+    fn traits(&self, _: T) -> Traits<T> {
+        Traits {
+            classifies: true,
+            convex: true,
+            is_squared: false,
+            max_curvature: T::of(0.25),
+            conjugate: None,
+        }
+    }
+
+    #[inline(always)]
+    fn at(&self, _: T, margin: T) -> Local<T> {
+        // The exponent is never positive, so nothing overflows.
+        let odds = (-margin.magnitude()).exp();
+        let likelier = T::ONE / (T::ONE + odds);
+        let rarer = odds * likelier;
+        Local {
+            value: odds.ln_1p() - margin.at_most(T::ZERO),
+            slope: if margin < T::ZERO { -likelier } else { -rarer },
+            curvature: rarer * likelier,
+        }
+    }
+
+    /// The negative entropy of the probability `−u`.
+    fn conjugate(&self, _: T, u: T) -> T {
+        let p = (-u).within(T::ZERO, T::ONE);
+        p.weighted(p.ln()) + (T::ONE - p).weighted((-p).ln_1p())
+    }
+}

@@ -1,0 +1,50 @@
+//! Diagonal matrices, for separable quadratics.
+
+use super::{Inner, Layout, Matrix, Storage};
+use crate::error::Result;
+use crate::kernel::Kernel;
+use crate::real::{Real, broadcast};
+
+impl<'a, T: Real> Matrix<'a, T> {
+    /// The square matrix with these values on its diagonal.
+    pub fn diagonal(values: &'a [T]) -> Result<Self> {
+        Self::new(&Diagonal, values, Layout::Diagonal, (values.len(), values.len()))
+    }
+}
+
+struct Diagonal;
+
+fn entry<T: Real>(matrix: &Matrix<T>, j: usize) -> T {
+    // SAFETY: the constructor borrowed one value a column, and `j` is a column.
+    unsafe { *matrix.values.cast::<T>().add(j) }
+}
+
+impl<T: Real> Storage<T> for Diagonal {
+    fn entries_before(&self, _: &Matrix<T>, j: usize) -> usize {
+        j
+    }
+
+    fn dot(&self, matrix: &Matrix<T>, _: Kernel, j: usize, vector: &[T]) -> T {
+        entry(matrix, j) * vector[j]
+    }
+
+    fn axpy(&self, matrix: &Matrix<T>, _: Kernel, j: usize, scale: T, weights: &[T], vector: &mut [T]) {
+        vector[j] += scale * broadcast(weights, j, T::ONE) * entry(matrix, j);
+    }
+
+    fn cross(&self, matrix: &Matrix<T>, _: Kernel, (a, b): (usize, usize), inner: &Inner<T>) -> T {
+        let sum = |j| broadcast(inner.weights, j, T::ONE) * entry(matrix, j);
+        let product = if a == b { sum(a) * entry(matrix, a) } else { T::ZERO };
+        product - inner.means.1 * sum(a) - inner.means.0 * (sum(b) - inner.means.1 * inner.total)
+    }
+
+    fn stored(&self, matrix: &Matrix<T>, j: usize, k: usize) -> Option<(usize, T)> {
+        (k == 0).then(|| (j, entry(matrix, j)))
+    }
+
+    fn visit(&self, matrix: &Matrix<T>, j: usize, from: usize, visitor: &mut dyn FnMut(usize, T) -> bool) {
+        if from == 0 {
+            visitor(j, entry(matrix, j));
+        }
+    }
+}

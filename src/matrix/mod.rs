@@ -1,0 +1,235 @@
+//! Borrowed matrices behind one column-access trait.
+
+mod dense;
+mod diagonal;
+mod moments;
+mod product;
+mod sparse;
+
+pub use sparse::SparseIndex;
+
+use crate::error::{Argument, ErrorKind, Result};
+use crate::kernel::Kernel;
+use crate::real::Real;
+use core::marker::PhantomData;
+
+/// The most rows or columns that a matrix may have.
+pub const MAX_DIMENSION: usize = i32::MAX as usize;
+
+/// A view of a matrix that the caller owns. It is never copied whole or written.
+///
+/// A constructor checks the layout. The values are checked when a solver is set up.
+#[derive(Clone, Copy)]
+pub struct Matrix<'a, T: Real> {
+    storage: &'a dyn Storage<T>,
+    values: *const (),
+    layout: Layout,
+    rows: usize,
+    columns: usize,
+    /// What a stored integer stands for.
+    scale: T,
+    borrow: PhantomData<&'a [T]>,
+}
+
+// SAFETY: the pointers stand for shared borrows of plain numbers.
+unsafe impl<T: Real> Send for Matrix<'_, T> {}
+// SAFETY: as above.
+unsafe impl<T: Real> Sync for Matrix<'_, T> {}
+
+#[derive(Clone, Copy)]
+enum Layout {
+    /// Entry `(i, j)` lies `i·down + j·across` elements from the first. `native` elements are `T`.
+    Dense {
+        down: usize,
+        across: usize,
+        native: bool,
+    },
+    /// Only a matrix that is not `by_rows` offers its columns.
+    Sparse {
+        offsets: *const (),
+        indices: *const (),
+        by_rows: bool,
+    },
+    Diagonal,
+}
+
+/// The inner product `Σ w_i (a_i − means.0)(b_i − means.1)` between two columns.
+#[derive(Clone, Copy)]
+pub struct Inner<'a, T> {
+    /// Empty for ones.
+    pub weights: &'a [T],
+    /// `Σ w_i`.
+    pub total: T,
+    pub means: (T, T),
+}
+
+impl<T: Real> Inner<'_, T> {
+    #[inline(always)]
+    fn is_plain(&self) -> bool {
+        self.weights.is_empty() && self.means == (T::ZERO, T::ZERO)
+    }
+}
+
+/// Operations on whole columns, where an indirect call costs little. Implementations may rely on
+/// `matrix` being of their own making, on `j` being one of its columns, and on vectors having
+/// exactly one value a row: the methods of [`Matrix`] see to that.
+trait Storage<T: Real>: Sync {
+    /// How many entries the columns before `j` store. Here `j` may be one past the last.
+    fn entries_before(&self, matrix: &Matrix<T>, j: usize) -> usize;
+    fn dot(&self, matrix: &Matrix<T>, kernel: Kernel, j: usize, vector: &[T]) -> T;
+    fn axpy(&self, matrix: &Matrix<T>, kernel: Kernel, j: usize, scale: T, weights: &[T], vector: &mut [T]);
+    fn cross(&self, matrix: &Matrix<T>, kernel: Kernel, columns: (usize, usize), inner: &Inner<T>) -> T;
+    /// The row and value of the `k`th stored entry of column `j`, if it has that many.
+    fn stored(&self, matrix: &Matrix<T>, j: usize, k: usize) -> Option<(usize, T)>;
+    fn visit(&self, matrix: &Matrix<T>, j: usize, from: usize, visitor: &mut dyn FnMut(usize, T) -> bool);
+    fn prefetch(&self, _matrix: &Matrix<T>, _j: usize, _vector: Option<&[T]>) {}
+}
+
+impl<'a, T: Real> Matrix<'a, T> {
+    fn new<V>(
+        storage: &'a dyn Storage<T>,
+        values: &'a [V],
+        layout: Layout,
+        shape: (usize, usize),
+    ) -> Result<Self> {
+        let (rows, columns) = shape;
+        Argument::Matrix.require(rows > 0 && columns > 0, ErrorKind::Empty)?;
+        Argument::Matrix.require(rows.max(columns) <= MAX_DIMENSION, ErrorKind::TooLarge)?;
+        let values = values.as_ptr().cast();
+        Ok(Self { storage, values, layout, rows, columns, scale: T::ONE, borrow: PhantomData })
+    }
+
+    /// The number of rows.
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    /// The number of columns.
+    pub fn columns(&self) -> usize {
+        self.columns
+    }
+
+    /// The transpose, as a view of the same memory.
+    pub fn transposed(&self) -> Self {
+        let layout = match self.layout {
+            Layout::Dense { down, across, native } => Layout::Dense { down: across, across: down, native },
+            Layout::Sparse { offsets, indices, by_rows } => {
+                Layout::Sparse { offsets, indices, by_rows: !by_rows }
+            }
+            Layout::Diagonal => Layout::Diagonal,
+        };
+        Self { layout, rows: self.columns, columns: self.rows, ..*self }
+    }
+
+    /// Whether the column operations below may be used.
+    pub(crate) fn has_columns(&self) -> bool {
+        !matches!(self.layout, Layout::Sparse { by_rows: true, .. })
+    }
+
+    /// Whether rows, not columns, lie together in memory.
+    pub(crate) fn prefers_rows(&self) -> bool {
+        match self.layout {
+            Layout::Dense { down, across, .. } => across < down,
+            _ => !self.has_columns(),
+        }
+    }
+
+    pub(crate) fn is_dense(&self) -> bool {
+        matches!(self.layout, Layout::Dense { .. })
+    }
+
+    pub(crate) fn is_diagonal(&self) -> bool {
+        matches!(self.layout, Layout::Diagonal)
+    }
+
+    #[inline(always)]
+    fn check(&self, j: usize, len: usize, weights: &[T]) {
+        assert!(j < self.columns && len == self.rows && self.has_columns());
+        assert!(weights.is_empty() || weights.len() == len);
+    }
+
+    /// How many entries these columns store: the cost of an operation on them.
+    #[inline]
+    pub(crate) fn entries(&self, columns: core::ops::Range<usize>) -> usize {
+        if self.is_dense() {
+            return columns.len() * self.rows;
+        }
+        assert!(columns.start <= columns.end && columns.end <= self.columns && self.has_columns());
+        self.storage.entries_before(self, columns.end) - self.storage.entries_before(self, columns.start)
+    }
+
+    /// `A_jᵀ vector`.
+    #[inline]
+    pub(crate) fn dot(&self, kernel: Kernel, j: usize, vector: &[T]) -> T {
+        self.check(j, vector.len(), &[]);
+        self.storage.dot(self, kernel, j, vector)
+    }
+
+    /// `vector += scale·A_j`.
+    #[inline]
+    pub(crate) fn axpy(&self, kernel: Kernel, j: usize, scale: T, vector: &mut [T]) {
+        self.weighted_axpy(kernel, j, scale, &[], vector);
+    }
+
+    /// `vector += scale·weights∘A_j`, where no weights means ones.
+    #[inline]
+    pub(crate) fn weighted_axpy(&self, kernel: Kernel, j: usize, scale: T, weights: &[T], vector: &mut [T]) {
+        self.check(j, vector.len(), weights);
+        self.storage.axpy(self, kernel, j, scale, weights, vector);
+    }
+
+    /// The inner product of columns `a` and `b`.
+    #[inline]
+    pub(crate) fn cross(&self, kernel: Kernel, a: usize, b: usize, inner: &Inner<T>) -> T {
+        self.check(a.max(b), self.rows, inner.weights);
+        self.storage.cross(self, kernel, (a, b), inner)
+    }
+
+    /// Calls `visitor(row, value)` on the stored entries of column `j`, in order.
+    #[inline]
+    pub(crate) fn visit(&self, j: usize, mut visitor: impl FnMut(usize, T)) {
+        self.visit_while(j, 0, &mut |row, value| {
+            visitor(row, value);
+            true
+        });
+    }
+
+    /// As `visit`, from the column's stored entry `from` until the visitor returns false.
+    #[inline]
+    pub(crate) fn visit_while(&self, j: usize, from: usize, visitor: &mut dyn FnMut(usize, T) -> bool) {
+        self.check(j, self.rows, &[]);
+        self.storage.visit(self, j, from, visitor);
+    }
+
+    /// The entry in row `i` of column `j`.
+    pub(crate) fn get(&self, i: usize, j: usize) -> T {
+        if let Some(column) = self.contiguous(j) {
+            return column[i];
+        }
+        self.check(j, self.rows, &[]);
+        let (mut low, mut high) = if self.is_dense() { (i, i + 1) } else { (0, self.entries(j..j + 1)) };
+        while low < high {
+            let middle = low + (high - low) / 2;
+            match self.storage.stored(self, j, middle) {
+                Some((row, value)) if row == i => return value,
+                Some((row, _)) if row < i => low = middle + 1,
+                _ => high = middle,
+            }
+        }
+        T::ZERO
+    }
+
+    /// Starts loading a sparse column or, given a vector, the values of it that the column touches.
+    #[inline]
+    pub(crate) fn prefetch(&self, j: usize, vector: Option<&[T]>) {
+        if j < self.columns && self.has_columns() {
+            self.storage.prefetch(self, j, vector);
+        }
+    }
+}
+
+impl<T: Real> core::fmt::Debug for Matrix<'_, T> {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        write!(f, "Matrix({} x {})", self.rows, self.columns)
+    }
+}

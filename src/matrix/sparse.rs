@@ -1,0 +1,203 @@
+//! Compressed sparse matrices with any width of index.
+
+use super::{Inner, Layout, Matrix, Storage};
+use crate::error::{Argument, Error, ErrorKind, Result};
+use crate::kernel::Kernel;
+use crate::real::{Real, broadcast};
+use core::marker::PhantomData;
+
+/// An integer type for the indices or offsets of a sparse matrix: `u16`, `u32`, `u64`, `usize`,
+/// `i32` or `i64`.
+pub trait SparseIndex: sealed::Index {}
+
+mod sealed {
+    pub trait Index: Copy + Ord + Sync + 'static {
+        /// The value, or `usize::MAX` if it has no `usize`.
+        fn checked(self) -> usize;
+        /// A value that `checked` has passed.
+        fn index(self) -> usize;
+    }
+}
+
+macro_rules! sparse_index {
+    ($($t:ty),*) => {$(
+        impl SparseIndex for $t {}
+        impl sealed::Index for $t {
+            #[inline(always)]
+            fn checked(self) -> usize {
+                usize::try_from(self).unwrap_or(usize::MAX)
+            }
+            #[inline(always)]
+            fn index(self) -> usize {
+                self as usize
+            }
+        }
+    )*};
+}
+sparse_index!(u16, u32, u64, usize, i32, i64);
+
+impl<'a, T: Real> Matrix<'a, T> {
+    /// Compressed sparse columns, as primal methods need: column `j` holds the entries
+    /// `offsets[j]..offsets[j + 1]` of `values`, in the rows that `indices` gives.
+    ///
+    /// The rows of a column must rise strictly. An error's index is the column at fault.
+    pub fn csc<O: SparseIndex, I: SparseIndex>(
+        values: &'a [T],
+        indices: &'a [I],
+        offsets: &'a [O],
+        rows: usize,
+        columns: usize,
+    ) -> Result<Self> {
+        let layout = Layout::Sparse {
+            offsets: offsets.as_ptr().cast(),
+            indices: indices.as_ptr().cast(),
+            by_rows: false,
+        };
+        let matrix = Self::new(&Sparse::<O, I>(PhantomData), values, layout, (rows, columns))?;
+        Argument::Matrix
+            .require(offsets.len() == columns + 1 && indices.len() == values.len(), ErrorKind::WrongLength)?;
+        let spans_all = offsets[0].checked() == 0 && offsets[columns].checked() == values.len();
+        Argument::Matrix.require(spans_all, ErrorKind::BadOffsets)?;
+        for (j, ends) in offsets.windows(2).enumerate() {
+            let fault = |kind| Error::new(kind, Argument::Matrix).at(j);
+            let column =
+                indices.get(ends[0].checked()..ends[1].checked()).ok_or(fault(ErrorKind::BadOffsets))?;
+            let (Some(first), Some(last)) = (column.first(), column.last()) else { continue };
+            // No early exit, so that the loop vectorises.
+            let rises = column.iter().zip(&column[1..]).fold(true, |rises, (a, b)| rises & (a < b));
+            if !rises || first.checked().max(last.checked()) >= rows {
+                let inside = column.iter().all(|i| i.checked() < rows);
+                return Err(fault(if inside {
+                    ErrorKind::UnsortedIndices
+                } else {
+                    ErrorKind::IndexOutOfRange
+                }));
+            }
+        }
+        Ok(matrix)
+    }
+
+    /// Compressed sparse rows, as dual methods need: [`csc`](Self::csc) with the roles swapped.
+    pub fn csr<O: SparseIndex, I: SparseIndex>(
+        values: &'a [T],
+        indices: &'a [I],
+        offsets: &'a [O],
+        rows: usize,
+        columns: usize,
+    ) -> Result<Self> {
+        Ok(Self::csc(values, indices, offsets, columns, rows)?.transposed())
+    }
+}
+
+struct Sparse<O, I>(PhantomData<(O, I)>);
+
+impl<O: SparseIndex, I: SparseIndex> Sparse<O, I> {
+    #[inline(always)]
+    fn offset<T: Real>(matrix: &Matrix<T>, j: usize) -> usize {
+        let Layout::Sparse { offsets, .. } = matrix.layout else { return 0 };
+        // SAFETY: the constructor borrowed an offset for each column, and one more.
+        unsafe { *offsets.cast::<O>().add(j) }.index()
+    }
+
+    /// The rows and values of column `j`. Every row is below `matrix.rows`.
+    #[inline(always)]
+    fn column<'a, T: Real>(matrix: &Matrix<'a, T>, j: usize) -> (&'a [I], &'a [T]) {
+        let Layout::Sparse { indices, .. } = matrix.layout else { return (&[], &[]) };
+        let start = Self::offset(matrix, j);
+        let len = Self::offset(matrix, j + 1) - start;
+        // SAFETY: the constructor found this range inside both borrowed slices.
+        unsafe {
+            (
+                core::slice::from_raw_parts(indices.cast::<I>().add(start), len),
+                core::slice::from_raw_parts(matrix.values.cast::<T>().add(start), len),
+            )
+        }
+    }
+}
+
+impl<T: Real, O: SparseIndex, I: SparseIndex> Storage<T> for Sparse<O, I> {
+    fn entries_before(&self, matrix: &Matrix<T>, j: usize) -> usize {
+        Self::offset(matrix, j)
+    }
+
+    fn dot(&self, matrix: &Matrix<T>, _: Kernel, j: usize, vector: &[T]) -> T {
+        let (rows, values) = Self::column(matrix, j);
+        // SAFETY: `vector` has one value a row.
+        let term = |row: &I, value: &T| *value * unsafe { *vector.get_unchecked(row.index()) };
+        let (rows, values) = (rows.chunks_exact(4), values.chunks_exact(4));
+        let rest = rows.remainder().iter().zip(values.remainder());
+        let mut sums = [T::ZERO; 2];
+        for (i, a) in rows.zip(values) {
+            sums[0] += term(&i[0], &a[0]) + term(&i[1], &a[1]);
+            sums[1] += term(&i[2], &a[2]) + term(&i[3], &a[3]);
+        }
+        rest.fold(sums[0] + sums[1], |sum, (row, value)| sum + term(row, value))
+    }
+
+    fn axpy(&self, matrix: &Matrix<T>, _: Kernel, j: usize, scale: T, weights: &[T], vector: &mut [T]) {
+        let (rows, values) = Self::column(matrix, j);
+        let entries = rows.iter().map(|row| row.index()).zip(values);
+        // SAFETY: `vector`, and the weights if any, have one value a row.
+        unsafe {
+            if weights.is_empty() {
+                entries.for_each(|(i, &a)| *vector.get_unchecked_mut(i) += scale * a);
+            } else {
+                entries.for_each(|(i, &a)| {
+                    *vector.get_unchecked_mut(i) += scale * *weights.get_unchecked(i) * a
+                });
+            }
+        }
+    }
+
+    fn cross(&self, matrix: &Matrix<T>, kernel: Kernel, columns: (usize, usize), inner: &Inner<T>) -> T {
+        let ((rows_a, a), (rows_b, b)) = (Self::column(matrix, columns.0), Self::column(matrix, columns.1));
+        if columns.0 == columns.1 && inner.is_plain() {
+            return kernel.dot(a, a);
+        }
+        let (mut sum, mut covered, mut seen) = (T::ZERO, T::ZERO, 0);
+        let mut add = |row: usize, a: T, b: T| {
+            let weight = broadcast(inner.weights, row, T::ONE);
+            sum += weight * (a - inner.means.0) * (b - inner.means.1);
+            covered += weight;
+            seen += 1;
+        };
+        if columns.0 == columns.1 {
+            rows_a.iter().zip(a).for_each(|(row, &a)| add(row.index(), a, a));
+        } else {
+            let (mut p, mut q) = (0, 0);
+            while p < a.len() || q < b.len() {
+                let row = |rows: &[I], at: usize| rows.get(at).map_or(usize::MAX, |row| row.index());
+                let (i, k) = (row(rows_a, p), row(rows_b, q));
+                add(i.min(k), if i <= k { a[p] } else { T::ZERO }, if k <= i { b[q] } else { T::ZERO });
+                p += usize::from(i <= k);
+                q += usize::from(k <= i);
+            }
+        }
+        // Centring the stored entries first avoids cancellation when the means are large.
+        let uncovered = if seen == matrix.rows { T::ZERO } else { (inner.total - covered).at_least(T::ZERO) };
+        sum + uncovered * inner.means.0 * inner.means.1
+    }
+
+    fn stored(&self, matrix: &Matrix<T>, j: usize, k: usize) -> Option<(usize, T)> {
+        let (rows, values) = Self::column(matrix, j);
+        Some((rows.get(k)?.index(), *values.get(k)?))
+    }
+
+    fn visit(&self, matrix: &Matrix<T>, j: usize, from: usize, visitor: &mut dyn FnMut(usize, T) -> bool) {
+        let (rows, values) = Self::column(matrix, j);
+        (from..rows.len()).all(|k| visitor(rows[k].index(), values[k]));
+    }
+
+    fn prefetch(&self, matrix: &Matrix<T>, j: usize, vector: Option<&[T]>) {
+        let (rows, values) = Self::column(matrix, j);
+        match vector {
+            Some(vector) => {
+                rows.iter().for_each(|row| Kernel::prefetch(vector.as_ptr().wrapping_add(row.index())))
+            }
+            None => {
+                rows.iter().step_by(64 / size_of::<I>()).take(16).for_each(|row| Kernel::prefetch(row));
+                values.iter().step_by(64 / size_of::<T>()).take(16).for_each(|value| Kernel::prefetch(value));
+            }
+        }
+    }
+}

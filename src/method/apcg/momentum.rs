@@ -1,0 +1,143 @@
+//! APCG's three sequences, without full-vector work.
+//!
+//! The iterate is `x = v + p·u` and the estimate is `z = v + q·u`. Mixing them changes only the
+//! scalars `p` and `q`, and a step changes one block of `u` and `v`.
+
+use crate::blocks::Block;
+use crate::method::bias::Bias;
+use crate::real::{Real, Sum};
+use crate::run::{End, Run};
+use crate::workspace::{Arena, Buf};
+
+pub struct Momentum<T> {
+    v: Buf<T>,
+    u: Buf<T>,
+    /// The state of `v`, and the image of `u`.
+    state_v: Buf<T>,
+    state_u: Buf<T>,
+    p: T,
+    q: T,
+    gamma: T,
+    /// The strong convexity of `f`, with what was moved into it.
+    pub mu: T,
+    /// Each block moves `moved·L_i` of its penalty's strong convexity into `f`.
+    pub moved: T,
+    /// A dual's intercept, with the sums of `v` and `u`.
+    pub bias: Bias<T>,
+    sums: (T, T),
+}
+
+impl<T: Real> Momentum<T> {
+    pub fn new(dimension: usize, state_len: usize, arena: &mut Arena) -> Self {
+        let (v, u, state_v, state_u) = (
+            arena.vector(dimension),
+            arena.vector(dimension),
+            arena.vector(state_len),
+            arena.vector(state_len),
+        );
+        let (p, q, gamma, mu, moved, bias, sums) = Default::default();
+        Self { v, u, state_v, state_u, p, q, gamma, mu, moved, bias, sums }
+    }
+
+    /// Starts from `z = x`, at the run's point.
+    pub fn restart(&mut self, run: &Run<T>, gamma: T) {
+        self.v.copy_from_slice(&run.at.x);
+        self.state_v.copy_from_slice(&run.at.state);
+        self.u.fill(T::ZERO);
+        self.state_u.fill(T::ZERO);
+        (self.p, self.q, self.gamma, self.sums) = (T::ONE, T::ZERO, gamma, (T::ZERO, T::ZERO));
+    }
+
+    /// One iteration on `block`, whose constant is `lipschitz`. Returns the work done.
+    pub fn step(&mut self, run: &mut Run<T>, block: Block, lipschitz: T) -> Result<usize, End> {
+        let (n, gamma, mu) = (T::count(run.block_count()), self.gamma, self.mu);
+        // `nα` solves `(nα)² = (1 − α)γ + αμ`, in a form without cancellation.
+        let surplus = (gamma - mu) / n;
+        let n_alpha =
+            (T::TWO * gamma / (surplus + (surplus * surplus + T::of(4.0) * gamma).sqrt())).at_most(T::ONE);
+        let alpha = n_alpha / n;
+        self.gamma = (gamma - alpha * (gamma - mu)).at_least(mu);
+        let (w, beta) = (alpha * gamma / (alpha * gamma + self.gamma), alpha * mu / self.gamma);
+        self.p += w * (self.q - self.p);
+        self.q += beta * (self.p - self.q);
+        let mut work = if self.p - self.q < T::of(0.1) { self.rebase() } else { 0 };
+        let (p, q, smooth, at) = (self.p, self.q, run.objective.smooth, &mut *run.at);
+
+        // Now `y = v + p·u`. The prox is that of the penalty less the convexity that was moved.
+        let lipschitz = lipschitz + self.bias.stiffness;
+        let moved = self.moved * lipschitz;
+        let step = T::ONE / (n_alpha * (lipschitz + moved) - moved);
+        let target = &mut at.block[..block.len()];
+        work += smooth.shifted_gradient(
+            run.kernel,
+            block,
+            &self.state_v,
+            (p, &self.state_u),
+            &mut at.gradient,
+            target,
+        );
+        let intercept = self.bias.at(self.sums.0 + p * self.sums.1);
+        for (target, j) in target.iter_mut().zip(block.range()) {
+            *target = self.v[j] + q * self.u[j] - step * (*target - intercept + moved * (p - q) * self.u[j]);
+        }
+        run.prox_block(block, step);
+
+        for (k, j) in block.range().enumerate() {
+            let h = run.at.block[k] - (self.v[j] + q * self.u[j]);
+            if !h.finite() {
+                return Err(run.breakdown());
+            }
+            if h != T::ZERO {
+                let delta = (n_alpha - T::ONE) * h / (p - q);
+                self.u[j] += delta;
+                self.v[j] += h - q * delta;
+                self.sums = (self.sums.0 + (h - q * delta), self.sums.1 + delta);
+                work += smooth.advance(run.kernel, j, delta, &mut self.state_u);
+                work += smooth.advance(run.kernel, j, h - q * delta, &mut self.state_v);
+            }
+        }
+        Ok(work + 1)
+    }
+
+    /// Returns to `p = 1` and `q = 0`, before `p − q` can underflow. Returns the work done.
+    fn rebase(&mut self) -> usize {
+        let (spread, q) = (self.p - self.q, self.q);
+        let fold = |v: &mut T, u: &mut T| {
+            *v += q * *u;
+            // What has decayed to nothing would only turn subnormal, and slow.
+            *u = if u.magnitude() < T::min_positive_value() / T::EPS { T::ZERO } else { spread * *u };
+        };
+        self.v
+            .iter_mut()
+            .zip(&mut *self.u)
+            .chain(self.state_v.iter_mut().zip(&mut *self.state_u))
+            .for_each(|(v, u)| fold(v, u));
+        fold(&mut self.sums.0, &mut self.sums.1);
+        (self.p, self.q) = (T::ONE, T::ZERO);
+        self.v.len() + self.state_v.len()
+    }
+
+    /// Writes `x` to the run, and measures it there. That also clears the drift of the state.
+    pub async fn publish(&mut self, run: &mut Run<'_, T>) {
+        run.at.x.iter_mut().zip(self.v.iter().zip(&*self.u)).for_each(|(x, (&v, &u))| *x = v + self.p * u);
+        run.project();
+        let intercept = run.at.x.get(run.outline.coordinates).copied();
+        run.measure().await;
+        for (state_v, (&fresh, &state_u)) in
+            self.state_v.iter_mut().zip(run.at.state.iter().zip(&*self.state_u))
+        {
+            *state_v = fresh - self.p * state_u;
+        }
+        if let Some(before) = intercept {
+            // Measuring moved the run's intercept, which is no part of this sequence.
+            let j = run.outline.coordinates;
+            run.objective.smooth.advance(run.kernel, j, before - run.at.x[j], &mut self.state_v);
+        }
+    }
+
+    /// Centres a dual's intercept on its present value.
+    pub fn recentre(&mut self) {
+        self.sums = (Sum::of(self.v.iter().copied()), Sum::of(self.u.iter().copied()));
+        self.bias.centre = self.bias.at(self.sums.0 + self.p * self.sums.1);
+    }
+}

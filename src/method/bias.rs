@@ -1,0 +1,43 @@
+//! An unpenalised intercept for the dual methods that step on one sample at a time.
+//!
+//! Such a step cannot keep `Σ θ_i = 0`. So the intercept is tied to a centre by the term
+//! `(b − centre)²/(2·stiffness)`, which frees the dual, and the centre follows it from check to
+//! check. That is the method of multipliers: its limit has a free intercept.
+
+use crate::real::{Real, Sum};
+use crate::run::{End, Run};
+
+#[derive(Clone, Copy, Default)]
+pub struct Bias<T> {
+    pub centre: T,
+    /// What the intercept adds to each dual coordinate's curvature. Zero if there is none.
+    pub stiffness: T,
+}
+
+impl<T: Real> Bias<T> {
+    /// Gives the intercept the weight of a feature as long as the average sample.
+    pub fn new(run: &Run<T>) -> Self {
+        let mut stiffness = T::ZERO;
+        if run.objective.constraint.is_some() {
+            let count = T::count(run.at.metric.len());
+            stiffness = Sum::of(run.at.metric.iter().map(|&metric| metric / count));
+            stiffness = if stiffness > T::ZERO { stiffness } else { count };
+        }
+        Self { centre: T::ZERO - run.at.price, stiffness }
+    }
+
+    /// The intercept that belongs to `sum = Σ θ_i`.
+    #[inline(always)]
+    pub fn at(&self, sum: T) -> T {
+        self.centre - self.stiffness * sum
+    }
+}
+
+/// Certifies a dual point, after moving it onto the constraint if there is one.
+pub async fn check_balanced<T: Real>(run: &mut Run<'_, T>) -> Result<(), End> {
+    if run.objective.constraint.is_none() {
+        return run.check().await;
+    }
+    run.make_feasible().await;
+    run.check_constrained().await
+}

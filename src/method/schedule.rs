@@ -1,0 +1,85 @@
+//! What the published block methods share: the blocks' Lipschitz constants and the draws.
+
+use super::algorithm::Setup;
+use crate::error::Result;
+use crate::options::Options;
+use crate::problem::Objective;
+use crate::real::Real;
+use crate::run::Run;
+use crate::sample::Sampler;
+use crate::smooth::Form;
+use crate::workspace::{Arena, Buf};
+
+pub struct Schedule<T: Real> {
+    /// One for each block, all positive. Without known constants, a first guess.
+    pub lipschitz: Buf<T>,
+    pub sampler: Sampler<T>,
+    pub check_every: u32,
+    /// Room to tighten the constants of wide blocks, if the workspace has any.
+    spare: Buf<T>,
+    /// The next two draws, whose data is on its way from memory.
+    upcoming: [usize; 2],
+    prefetches: bool,
+}
+
+impl<T: Real> Schedule<T> {
+    /// Carve this last: it takes spare room.
+    pub fn new(objective: &Objective<T>, options: &Options<T>, arena: &mut Arena) -> Result<Self> {
+        let count = objective.blocks.count + usize::from(objective.smooth.outline().intercept);
+        options.sampling.validate(count)?;
+        if options.sampling.needs_lipschitz() {
+            objective.require_lipschitz()?;
+        }
+        let (lipschitz, sampler) =
+            (arena.vector(count), Sampler::new(&options.sampling, options.seed, count, arena));
+        let spare = arena.optional_vector(objective.blocks.bound_room());
+        Ok(Self {
+            lipschitz,
+            sampler,
+            check_every: options.check_every,
+            spare,
+            upcoming: [0; 2],
+            prefetches: false,
+        })
+    }
+
+    pub fn prepare(&mut self, run: &mut Run<T>, setup: Setup<T>) {
+        if setup.matrix_is_new() {
+            find_lipschitz(run, &mut self.lipschitz, &mut self.spare);
+            self.sampler.prepare(setup.options().map(|options| &options.sampling), &|i| self.lipschitz[i]);
+            self.upcoming = [self.sampler.draw(), self.sampler.draw()];
+        }
+        // Prefetching costs instructions, and pays only once the state has outgrown the near caches.
+        self.prefetches = run.objective.blocks.widest == 1 && run.at.state.len() > 1 << 17;
+    }
+
+    /// The next block's index.
+    #[inline(always)]
+    pub fn draw(&mut self, run: &Run<T>) -> usize {
+        let [now, next] = self.upcoming;
+        self.upcoming = [next, self.sampler.draw()];
+        if run.kernel.is_vector() && self.prefetches {
+            if let Form::Factored { matrix, .. } = run.form {
+                matrix.prefetch(self.upcoming[1], None);
+                matrix.prefetch(next, Some(&run.at.state));
+            }
+        }
+        now
+    }
+}
+
+/// Writes each block's constant.
+pub fn find_lipschitz<T: Real>(run: &Run<T>, constants: &mut [T], spare: &mut [T]) {
+    let smooth = run.objective.smooth;
+    for (index, constant) in constants.iter_mut().enumerate() {
+        let block = run.block(index);
+        *constant = match (run.form, run.objective.block_bound) {
+            (Form::Opaque, _) if run.outline.has_lipschitz => smooth.lipschitz(run.kernel, index, index),
+            (Form::Opaque, _) => run.at.metric[block.start],
+            (_, Some(bound)) if block.len() > 1 => bound(smooth, run.kernel, block, spare),
+            _ if run.outline.intercept => smooth.lipschitz(run.kernel, block.start, block.start),
+            _ => run.at.metric[block.start],
+        }
+        .max(T::FLAT);
+    }
+}

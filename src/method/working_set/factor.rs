@@ -1,0 +1,101 @@
+//! A Cholesky factor that gains and loses one coordinate at a time.
+
+use crate::kernel::Kernel;
+use crate::meter::Meter;
+use crate::real::Real;
+use crate::workspace::{Arena, Buf};
+
+/// The lower triangle, row after row, with the diagonal's reciprocal in its place.
+pub struct Factor<T> {
+    pub len: usize,
+    rows: Buf<T>,
+}
+
+/// Rows of a substitution between visits to the meter.
+const STRETCH: usize = 8;
+
+#[inline(always)]
+fn start(row: usize) -> usize {
+    row * (row + 1) / 2
+}
+
+impl<T: Real> Factor<T> {
+    pub fn new(capacity: usize, arena: &mut Arena) -> Self {
+        Self { len: 0, rows: arena.vector(start(capacity)) }
+    }
+
+    /// Solves `L·y = vector` in place.
+    pub async fn forward(&self, kernel: Kernel, meter: &Meter, vector: &mut [T]) {
+        for first in (0..self.len).step_by(STRETCH) {
+            self.forward_rows(kernel, first..self.len.min(first + STRETCH), vector);
+            meter.spend(STRETCH * (first + STRETCH / 2)).await;
+        }
+    }
+
+    #[inline(never)]
+    fn forward_rows(&self, kernel: Kernel, mut rows: core::ops::Range<usize>, vector: &mut [T]) {
+        let row = |i: usize| &self.rows[start(i)..=start(i) + i];
+        // Four rows share each load of the part that is solved already.
+        while kernel.is_vector() && rows.len() >= 4 {
+            let (first, band) = (rows.start, [0, 1, 2, 3].map(|k| row(rows.start + k)));
+            let sums = kernel.tile(band, [&vector[..first]]);
+            for (k, row) in band.into_iter().enumerate() {
+                let sum = (first..first + k).fold(sums[k][0], |sum, j| sum + row[j] * vector[j]);
+                vector[first + k] = (vector[first + k] - sum) * row[first + k];
+            }
+            rows.start += 4;
+        }
+        for i in rows {
+            vector[i] = (vector[i] - kernel.dot(&vector[..i], row(i))) * row(i)[i];
+        }
+    }
+
+    /// Solves `L·Lᵀ·y = vector` in place.
+    pub async fn solve(&self, kernel: Kernel, meter: &Meter, vector: &mut [T]) {
+        self.forward(kernel, meter, vector).await;
+        for i in (0..self.len).rev() {
+            let row = &self.rows[start(i)..=start(i) + i];
+            vector[i] *= row[i];
+            kernel.axpy(-vector[i], &row[..i], vector);
+            meter.spend(i).await;
+        }
+    }
+
+    /// Adds a coordinate, given its diagonal entry and its other entries after [`Factor::forward`].
+    /// `size` is the scale of the diagonal's rounding error.
+    pub fn push(&mut self, kernel: Kernel, solved: &[T], diagonal: T, size: T) {
+        let row = &mut self.rows[start(self.len)..=start(self.len) + self.len];
+        row.iter_mut().zip(solved).for_each(|(to, &from)| *to = from);
+        // The block may be singular. A small pivot then sends the step along the null space, as far
+        // as the next kink or bound.
+        let pivot = (diagonal - kernel.dot(&solved[..self.len], solved)).magnitude();
+        row[self.len] = T::ONE / pivot.at_least(T::of(64.0) * T::EPS * size).at_least(T::FLAT).sqrt();
+        self.len += 1;
+    }
+
+    /// Removes a coordinate by Givens rotations. `cosines` and `sines` are scratch.
+    pub async fn remove(&mut self, meter: &Meter, position: usize, cosines: &mut [T], sines: &mut [T]) {
+        for i in position + 1..self.len {
+            self.rotate_row(i, position, cosines, sines);
+            meter.spend(position + 4 * (i - position)).await;
+        }
+        self.len -= 1;
+    }
+
+    /// Moves row `i` up by one, and folds its entry in the removed column into the later ones.
+    #[inline(never)]
+    fn rotate_row(&mut self, i: usize, position: usize, cosines: &mut [T], sines: &mut [T]) {
+        let (above, old) = self.rows[start(i - 1)..=start(i) + i].split_at_mut(i);
+        above.iter_mut().zip(&old[..position]).for_each(|(to, &from)| *to = from);
+        let mut spill = old[position];
+        let rotations = cosines[position..].iter().zip(&sines[position..]);
+        for ((to, &from), (&cosine, &sine)) in
+            above[position..].iter_mut().zip(&old[position + 1..i]).zip(rotations)
+        {
+            (*to, spill) = (cosine * from + sine * spill, cosine * spill - sine * from);
+        }
+        let diagonal = T::ONE / old[i];
+        let inverse = T::ONE / (diagonal * diagonal + spill * spill).sqrt();
+        (above[i - 1], cosines[i - 1], sines[i - 1]) = (inverse, diagonal * inverse, spill * inverse);
+    }
+}

@@ -1,0 +1,49 @@
+//! A Euclidean ball for each block.
+
+use super::{Duality, Rule};
+use crate::blocks::{Block, Partition};
+use crate::error::{Argument, ErrorKind, Result};
+use crate::real::{Real, broadcast, norm};
+
+/// The constraint `‖x_g‖₂ ≤ radius_g` on each of the problem's blocks `g`.
+#[derive(Clone, Copy, Debug)]
+pub struct Ball<'a, T> {
+    radii: &'a [T],
+}
+
+impl<'a, T: Real> Ball<'a, T> {
+    /// A radius for each block, or one for all. Infinity leaves a block free.
+    pub const fn new(radii: &'a [T]) -> Self {
+        Self { radii }
+    }
+
+    fn radius(&self, block: Block) -> T {
+        broadcast(self.radii, block.index, T::INF)
+    }
+}
+
+impl<T: Real> Rule<T> for Ball<'_, T> {
+    fn validate(&self, blocks: &Partition) -> Result<Duality> {
+        Argument::Penalty.require(!self.radii.is_empty(), ErrorKind::Empty)?;
+        Argument::Penalty.require_broadcast(self.radii, blocks.count, T::ZERO, T::INF)?;
+        Ok(if self.radii.contains(&T::INF) { Duality::Missing } else { Duality::Finite })
+    }
+
+    fn value(&self, _: Block, _: &[T]) -> T {
+        T::ZERO
+    }
+
+    fn prox(&self, block: Block, _: T, v: &mut [T]) {
+        let (length, radius) = (norm(v.iter().copied()), self.radius(block));
+        if length > radius {
+            // Rounding must not leave the point outside.
+            let scale = (T::ONE - T::EPS) * radius;
+            v.iter_mut().for_each(|v| *v = *v / length * scale);
+        }
+    }
+
+    fn fenchel_gap(&self, block: Block, x: &[T], gradient: &[T], shrink: T) -> T {
+        let support = norm(gradient.iter().copied()).weighted(self.radius(block));
+        shrink * x.iter().zip(gradient).fold(support, |sum, (&x, &g)| sum + g * x).at_least(T::ZERO)
+    }
+}

@@ -1,0 +1,123 @@
+//! L1, L2 and bounds, alone or together.
+
+use super::term::sum_of_terms;
+use super::{Duality, Piece, Rule, Term};
+use crate::blocks::{Block, Partition};
+use crate::error::{Argument, Error, ErrorKind, Result};
+use crate::real::{Real, broadcast};
+
+/// `Σ factor_j·(l1·|x_j| + l2·x_j²/2)` subject to `lower_j ≤ x_j ≤ upper_j`.
+///
+/// Each list holds a value for every coordinate, one value for all, or none for the default.
+#[derive(Clone, Copy, Debug)]
+pub struct ElasticNet<'a, T> {
+    pub(crate) l1: T,
+    pub(crate) l2: T,
+    factors: &'a [T],
+    lower: &'a [T],
+    upper: &'a [T],
+}
+
+impl<'a, T: Real> ElasticNet<'a, T> {
+    /// Both weights. scikit-learn's are `l1 = alpha·l1_ratio` and `l2 = alpha·(1 − l1_ratio)`.
+    pub const fn new(l1: T, l2: T) -> Self {
+        Self { l1, l2, factors: &[], lower: &[], upper: &[] }
+    }
+
+    /// The lasso's penalty.
+    pub const fn l1(weight: T) -> Self {
+        Self::new(weight, T::ZERO)
+    }
+
+    /// The ridge penalty.
+    pub const fn l2(weight: T) -> Self {
+        Self::new(T::ZERO, weight)
+    }
+
+    /// Bounds alone.
+    pub const fn bounds(lower: &'a [T], upper: &'a [T]) -> Self {
+        Self::new(T::ZERO, T::ZERO).with_bounds(lower, upper)
+    }
+
+    /// Factors, one by default. Zero leaves a coordinate unpenalised; infinity holds it at zero.
+    pub const fn with_factors(self, factors: &'a [T]) -> Self {
+        Self { factors, ..self }
+    }
+
+    /// Bounds, infinite by default. Give a missing bound as infinity, not as a large number.
+    pub const fn with_bounds(self, lower: &'a [T], upper: &'a [T]) -> Self {
+        Self { lower, upper, ..self }
+    }
+
+    /// Whether every coordinate has the same weights and no bounds.
+    #[inline(always)]
+    pub(crate) fn is_uniform(&self) -> bool {
+        self.factors.len() | self.lower.len() | self.upper.len() == 0
+    }
+
+    pub(super) fn least_factor(&self, j: usize, gradient: T) -> T {
+        let term = self.term_at(j);
+        let pull = Term { l1: T::ZERO, l2: T::ZERO, ..term }
+            .downhill_slope(T::ZERO.within(term.lower, term.upper), gradient);
+        if pull == T::ZERO || term.l1 + term.l2 == T::ZERO { T::ZERO } else { pull.magnitude() / term.l1 }
+    }
+
+    #[inline(always)]
+    pub(crate) fn term_at(&self, j: usize) -> Term<T> {
+        let (lower, upper) = (broadcast(self.lower, j, -T::INF), broadcast(self.upper, j, T::INF));
+        let mut term = Term { linear: T::ZERO, l1: self.l1, l2: self.l2, lower, upper };
+        let factor = broadcast(self.factors, j, T::ONE);
+        if factor != T::ONE {
+            (term.l1, term.l2) = (self.l1.weighted(factor), self.l2.weighted(factor));
+        }
+        if term.l1 + term.l2 + factor == T::INF {
+            let held = T::ZERO.within(lower, upper);
+            term = Term { linear: T::ZERO, l1: T::ZERO, l2: T::ZERO, lower: held, upper: held };
+        }
+        term
+    }
+}
+
+impl<T: Real> Rule<T> for ElasticNet<'_, T> {
+    sum_of_terms!();
+
+    fn validate(&self, blocks: &Partition) -> Result<Duality> {
+        let n = blocks.coordinates;
+        Argument::Penalty.require_within(&[self.l1, self.l2], T::ZERO, T::max_value())?;
+        Argument::Factors.require_broadcast(self.factors, n, T::ZERO, T::INF)?;
+        Argument::Lower.require_broadcast(self.lower, n, -T::INF, T::max_value())?;
+        Argument::Upper.require_broadcast(self.upper, n, T::min_value(), T::INF)?;
+        let mut duality = Duality::Finite;
+        for j in 0..self.factors.len().max(self.lower.len()).max(self.upper.len()).max(1) {
+            if broadcast(self.lower, j, -T::INF) > broadcast(self.upper, j, T::INF) {
+                return Err(Error::new(ErrorKind::CrossedBounds, Argument::Lower).at(j));
+            }
+            let term = self.term_at(j);
+            if term.l2 == T::ZERO && (term.lower == -T::INF || term.upper == T::INF) {
+                duality = duality.max(if term.l1 > T::ZERO { Duality::Scaled } else { Duality::Missing });
+            }
+        }
+        Ok(duality)
+    }
+
+    #[inline(always)]
+    fn rests(&self, block: Block, x: &[T], gradient: &[T]) -> bool {
+        block.range().zip(x).zip(gradient).all(|((j, &x), &g)| {
+            x == T::ZERO
+                && if self.is_uniform() {
+                    g.magnitude() <= self.l1
+                } else {
+                    self.term_at(j).downhill_slope(x, g) == T::ZERO
+                }
+        })
+    }
+
+    #[inline(always)]
+    fn reach(&self, block: Block, x: &[T], gradient: &[T]) -> T {
+        block.range().zip(x).zip(gradient).fold(T::ZERO, |reach, ((j, &x), &g)| {
+            let term = self.term_at(j);
+            let blocked = if g > T::ZERO { x <= term.lower } else { x >= term.upper };
+            if term.l1 > T::ZERO && !blocked { reach.at_least(g.magnitude() / term.l1) } else { reach }
+        })
+    }
+}

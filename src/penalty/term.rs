@@ -1,0 +1,160 @@
+//! The scalar penalty behind the elastic net, bounds, and the duals of the piecewise losses.
+
+use crate::real::Real;
+
+/// `linear·x + l1·|x| + l2·x²/2` on `lower..=upper`. The weights are finite.
+#[derive(Clone, Copy)]
+pub struct Term<T> {
+    pub linear: T,
+    pub l1: T,
+    pub l2: T,
+    pub lower: T,
+    pub upper: T,
+}
+
+/// A penalty on an interval where it is a quadratic, with its derivatives at a point inside.
+#[derive(Clone, Copy)]
+pub struct Piece<T> {
+    pub slope: T,
+    pub curvature: T,
+    pub lower: T,
+    pub upper: T,
+}
+
+impl<T: Real> Term<T> {
+    #[inline(always)]
+    pub fn value(&self, x: T) -> T {
+        (self.linear + T::HALF * self.l2 * x) * x + self.l1 * x.magnitude()
+    }
+
+    /// `value(to) − value(from)`, without the cancellation.
+    #[inline(always)]
+    pub fn change(&self, from: T, to: T) -> T {
+        (self.linear + T::HALF * self.l2 * (to + from)) * (to - from)
+            + self.l1 * (to.magnitude() - from.magnitude())
+    }
+
+    #[inline(always)]
+    pub fn prox(&self, step: T, v: T) -> T {
+        let v = (v - step * self.linear).shrink(step * self.l1);
+        if self.l2 > T::ZERO { v / (T::ONE + step * self.l2) } else { v }.within(self.lower, self.upper)
+    }
+
+    /// The minimiser of `gradient·(u − x) + curvature·(u − x)²/2 + Ψ(u)`. It takes a difference of
+    /// slopes before it divides, so it stays accurate when the curvature is tiny.
+    #[inline(always)]
+    pub fn minimiser(&self, x: T, gradient: T, curvature: T) -> T {
+        let (slope, curvature) = (gradient + self.linear + self.l2 * x, curvature + self.l2);
+        let positive = x - (slope + self.l1) / curvature;
+        let free =
+            if positive < T::ZERO { (x - (slope - self.l1) / curvature).at_most(T::ZERO) } else { positive };
+        free.within(self.lower, self.upper)
+    }
+
+    /// The slope of `gradient·u + Ψ(u)` at `x` in its downhill direction: zero if there is none.
+    #[inline(always)]
+    pub fn downhill_slope(&self, x: T, gradient: T) -> T {
+        let (below, above) = self.slopes(x);
+        gradient - gradient.within(-above, -below)
+    }
+
+    /// The ends of the subdifferential at `x`.
+    #[inline(always)]
+    pub fn slopes(&self, x: T) -> (T, T) {
+        let smooth = self.linear + self.l2 * x;
+        let below = if x <= self.lower {
+            -T::INF
+        } else if x > T::ZERO {
+            smooth + self.l1
+        } else {
+            smooth - self.l1
+        };
+        let above = if x >= self.upper {
+            T::INF
+        } else if x < T::ZERO {
+            smooth - self.l1
+        } else {
+            smooth + self.l1
+        };
+        (below, above)
+    }
+
+    /// The downhill slope times the length of the step. Found from the slope, so that a step too
+    /// small to change `x` still counts.
+    #[inline(always)]
+    pub fn violation(&self, x: T, gradient: T, curvature: T) -> T {
+        let slope = self.downhill_slope(x, gradient);
+        let room = if slope > T::ZERO { x - self.lower } else { self.upper - x };
+        let mut length = (slope.magnitude() / (curvature + self.l2)).at_most(room);
+        if length > x.magnitude() && self.l1 > T::ZERO && slope * x > T::ZERO {
+            length = (self.minimiser(x, gradient, curvature) - x).magnitude();
+        }
+        slope.magnitude() * length
+    }
+
+    /// How far `gradient·x + Ψ(x)` lies above its minimum.
+    #[inline(always)]
+    pub fn fenchel_gap(&self, x: T, gradient: T) -> T {
+        let pull = -(gradient + self.linear).shrink(self.l1);
+        let best = if pull == T::ZERO { pull } else { pull / self.l2 }.within(self.lower, self.upper);
+        if !best.finite() {
+            return T::INF;
+        }
+        (gradient * (x - best) + self.change(best, x)).at_least(T::ZERO)
+    }
+
+    #[inline(always)]
+    pub fn piece(&self, x: T) -> Option<Piece<T>> {
+        let (below, above) = self.slopes(x);
+        let (mut lower, mut upper) = (self.lower, self.upper);
+        if self.l1 > T::ZERO {
+            (lower, upper) =
+                if x > T::ZERO { (lower.at_least(T::ZERO), upper) } else { (lower, upper.at_most(T::ZERO)) };
+        }
+        (below == above).then_some(Piece { slope: above, curvature: self.l2, lower, upper })
+    }
+}
+
+/// The methods of `Rule` for a penalty that has `fn term_at(&self, j) -> Term<T>`.
+macro_rules! sum_of_terms {
+    () => {
+        #[inline(always)]
+        fn value(&self, block: Block, x: &[T]) -> T {
+            block.range().zip(x).fold(T::ZERO, |sum, (j, &x)| sum + self.term_at(j).value(x))
+        }
+
+        fn prox(&self, block: Block, step: T, v: &mut [T]) {
+            block.range().zip(v).for_each(|(j, v)| *v = self.term_at(j).prox(step, *v));
+        }
+
+        #[inline(always)]
+        fn violation(&self, block: Block, x: &[T], gradient: &[T], curvature: T, _: &mut [T]) -> T {
+            let entries = block.range().zip(x).zip(gradient);
+            entries.fold(T::ZERO, |sum, ((j, &x), &g)| sum + self.term_at(j).violation(x, g, curvature))
+        }
+
+        #[inline(always)]
+        fn fenchel_gap(&self, block: Block, x: &[T], gradient: &[T], shrink: T) -> T {
+            let entries = block.range().zip(x).zip(gradient);
+            entries.fold(T::ZERO, |sum, ((j, &x), &g)| sum + self.term_at(j).fenchel_gap(x, shrink * g))
+        }
+
+        fn term(&self, j: usize) -> Option<Term<T>> {
+            Some(self.term_at(j))
+        }
+
+        fn piece(&self, j: usize, x: T) -> Option<Piece<T>> {
+            self.term_at(j).piece(x)
+        }
+
+        fn convexity(&self, block: Block) -> T {
+            let movable = block.range().map(|j| self.term_at(j)).filter(|term| term.lower < term.upper);
+            movable.fold(T::INF, |least, term| least.at_most(term.l2))
+        }
+
+        fn is_separable(&self) -> bool {
+            true
+        }
+    };
+}
+pub(crate) use sum_of_terms;

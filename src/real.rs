@@ -1,0 +1,178 @@
+//! The scalar types, and arithmetic that gives the same bits on every target.
+
+use core::fmt::Debug;
+use num_traits::NumAssign;
+use num_traits::float::FloatCore;
+
+/// `f32` or `f64`. Code instantiated for `f32` performs no `f64` arithmetic.
+pub trait Real: Scalar {}
+impl Real for f32 {}
+impl Real for f64 {}
+
+/// The crate's own view of a [`Real`]. It cannot be named outside, which seals `Real`.
+pub trait Scalar:
+    FloatCore + NumAssign + Default + Debug + Send + Sync + crate::kernel::Element + 'static
+{
+    const ZERO: Self;
+    /// One zero, as a list that broadcasts.
+    const ZEROS: &'static [Self];
+    const ONE: Self;
+    const HALF: Self;
+    const TWO: Self;
+    const EPS: Self;
+    /// About the square root of `EPS`.
+    const ROOT_EPS: Self;
+    const INF: Self;
+    /// The curvature that stands in for zero: steps are very long, and still finite.
+    const FLAT: Self;
+    const DEFAULT_TOLERANCE: Self;
+
+    /// A constant. It passes through `f32`, so it is exact only if it has few binary digits.
+    fn of(value: f32) -> Self;
+    fn count(value: usize) -> Self;
+    /// Rounds towards zero, and saturates.
+    fn to_count(self) -> usize;
+    fn sqrt(self) -> Self;
+    fn exp(self) -> Self;
+    fn exp_m1(self) -> Self;
+    fn ln(self) -> Self;
+    fn ln_1p(self) -> Self;
+    fn magnitude(self) -> Self;
+
+    /// The larger of the two. Unlike `max`, it keeps a NaN in `self`.
+    #[inline(always)]
+    fn at_least(self, floor: Self) -> Self {
+        if self < floor { floor } else { self }
+    }
+
+    /// The smaller of the two. Unlike `min`, it keeps a NaN in `self`.
+    #[inline(always)]
+    fn at_most(self, ceiling: Self) -> Self {
+        if self > ceiling { ceiling } else { self }
+    }
+
+    #[inline(always)]
+    fn within(self, lower: Self, upper: Self) -> Self {
+        self.at_least(lower).at_most(upper)
+    }
+
+    /// Soft thresholding: moves towards zero by `amount`, and stops there.
+    #[inline(always)]
+    fn shrink(self, amount: Self) -> Self {
+        self - self.within(-amount, amount)
+    }
+
+    #[inline(always)]
+    fn squared(self) -> Self {
+        self * self
+    }
+
+    /// A product in which zero wins over infinity, as it does for weights.
+    #[inline(always)]
+    fn weighted(self, weight: Self) -> Self {
+        if self == Self::ZERO || weight == Self::ZERO { Self::ZERO } else { self * weight }
+    }
+
+    #[inline(always)]
+    fn finite(self) -> bool {
+        self.magnitude() < Self::INF
+    }
+}
+
+macro_rules! scalar {
+    ($t:ident, $root_eps:expr, $flat:expr, $tolerance:expr) => {
+        impl Scalar for $t {
+            const ZERO: Self = 0.0;
+            const ZEROS: &'static [Self] = &[0.0];
+            const ONE: Self = 1.0;
+            const HALF: Self = 0.5;
+            const TWO: Self = 2.0;
+            const EPS: Self = $t::EPSILON;
+            const ROOT_EPS: Self = $root_eps;
+            const INF: Self = $t::INFINITY;
+            const FLAT: Self = $flat;
+            const DEFAULT_TOLERANCE: Self = $tolerance;
+
+            #[inline(always)]
+            fn of(value: f32) -> Self {
+                value.into()
+            }
+            #[inline(always)]
+            fn count(value: usize) -> Self {
+                value as Self
+            }
+            #[inline(always)]
+            fn to_count(self) -> usize {
+                self as usize
+            }
+            #[inline]
+            fn sqrt(self) -> Self {
+                crate::kernel::Element::square_root(self)
+            }
+            fn exp(self) -> Self {
+                libm::Libm::<$t>::exp(self)
+            }
+            fn exp_m1(self) -> Self {
+                libm::Libm::<$t>::expm1(self)
+            }
+            fn ln(self) -> Self {
+                libm::Libm::<$t>::log(self)
+            }
+            fn ln_1p(self) -> Self {
+                libm::Libm::<$t>::log1p(self)
+            }
+            #[inline(always)]
+            fn magnitude(self) -> Self {
+                $t::abs(self)
+            }
+        }
+    };
+}
+scalar!(f32, 3.5e-4, 1e-19, 1e-4);
+scalar!(f64, 1.5e-8, 1e-150, 1e-8);
+
+/// Kahan's compensated sum, which keeps a total over millions of `f32` terms accurate.
+#[derive(Clone, Copy, Default)]
+pub struct Sum<T> {
+    total: T,
+    excess: T,
+}
+
+impl<T: Real> Sum<T> {
+    #[inline(always)]
+    pub fn add(&mut self, term: T) {
+        let term = term - self.excess;
+        let total = self.total + term;
+        self.excess = if total.finite() { (total - self.total) - term } else { T::ZERO };
+        self.total = total;
+    }
+
+    pub fn total(self) -> T {
+        self.total
+    }
+
+    pub fn of(terms: impl IntoIterator<Item = T>) -> T {
+        let mut sum = Self::default();
+        terms.into_iter().for_each(|term| sum.add(term));
+        sum.total
+    }
+}
+
+/// The Euclidean norm, safe from overflow and underflow of the squares.
+pub fn norm<T: Real>(values: impl Iterator<Item = T> + Clone) -> T {
+    let plain = values.clone().fold(T::ZERO, |sum, v| sum + v * v);
+    if (plain > T::FLAT && plain < T::INF) || plain.is_nan() {
+        return plain.sqrt();
+    }
+    let largest = values.clone().fold(T::ZERO, |largest, v| largest.at_least(v.magnitude()));
+    if largest == T::ZERO || largest == T::INF {
+        return largest;
+    }
+    largest * values.fold(T::ZERO, |sum, v| sum + (v / largest).squared()).sqrt()
+}
+
+/// Entry `index` of a list that may instead hold one value for all, or none for `default`.
+#[inline(always)]
+pub fn broadcast<T: Copy>(values: &[T], index: usize, default: T) -> T {
+    values.get(index).or(values.first()).map_or(default, |&value| value)
+}

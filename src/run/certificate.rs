@@ -1,0 +1,197 @@
+//! The judgement of a freshly measured point: the duality gap if there is one, else the KKT residual.
+
+use super::{End, Run};
+use crate::error::{Argument, Error, ErrorKind};
+use crate::penalty::{Duality, Point, Survey};
+use crate::real::Real;
+use crate::report::{Certificate, Status};
+use crate::smooth::Form;
+
+/// What the last check found.
+#[derive(Clone, Copy, Default)]
+pub struct Verdict<T> {
+    pub survey: Survey<T>,
+    pub gap: T,
+    /// The size of the objective, to which the tolerance is relative.
+    pub scale: T,
+}
+
+impl<T: Real> Run<'_, T> {
+    /// Judges the point after `measure` and `differentiate`, and ends the solve if it is over.
+    /// `slack` is what a constraint's rounding adds to the gap.
+    pub async fn certify(&mut self, slack: T) -> Result<(), End> {
+        self.judge(slack);
+        self.spend(2 * self.at.x.len()).await;
+        self.conclude()
+    }
+
+    fn has_gap(&self) -> bool {
+        // Scaling a dual point does not help a quadratic, whose linear term stays as it is.
+        match self.form {
+            Form::Factored { samples: Some(_), .. } => {
+                self.outline.convex && self.at.duality <= Duality::Scaled
+            }
+            Form::Factored { .. } | Form::Explicit { .. } => self.at.duality == Duality::Finite,
+            Form::Opaque => false,
+        }
+    }
+
+    /// Sets the verdict.
+    #[inline(never)]
+    pub fn judge(&mut self, slack: T) {
+        let at = &mut *self.at;
+        let point =
+            Point { blocks: &self.objective.blocks, x: &at.x, gradient: &at.gradient, metric: &at.metric };
+        let mut survey =
+            self.objective.penalty.survey(&point, 0..point.blocks.count, &mut at.block, &mut |_, _| {});
+        let n = self.outline.coordinates;
+        if let (Some(&intercept), Some(&curvature)) = (at.x.get(n), at.metric.get(n)) {
+            survey.violation += self.evaluation.slope.squared() / curvature;
+            survey.size += curvature * intercept * intercept;
+        }
+        let magnitude = if self.is_dual() {
+            (self.evaluation.value + survey.value).magnitude()
+        } else {
+            self.evaluation.magnitude + survey.value.magnitude()
+        };
+        let scale = magnitude + self.at.floor;
+        self.verdict = Verdict { survey, gap: T::INF, scale };
+        let gap = if self.has_gap() { self.duality_gap() } else { self.kkt_residual() };
+        // The objective itself, and `x`, are known to rounding only.
+        let rounding = T::EPS * (T::TWO * magnitude + T::EPS * survey.size);
+        self.verdict.gap = gap + slack + rounding;
+    }
+
+    /// The least gap among three dual points: the slopes as they are, the slopes scaled down until
+    /// the L1 or group weights absorb the gradient, and zero.
+    fn duality_gap(&self) -> T {
+        let (Verdict { survey, scale, .. }, loss) = (self.verdict, self.evaluation.value);
+        let penalty_gap = |shrink| self.objective.penalty.total_gap(&self.point(), shrink);
+        let mut gap = if self.at.duality == Duality::Finite { penalty_gap(T::ONE) } else { T::INF };
+        let Form::Factored { samples: Some(samples), scale: per_weight, exact, .. } = self.form else {
+            return gap;
+        };
+        // The loss's share is convex in the factor, zero at one, and the loss itself at zero.
+        let loss_gap = |shrink: T| loss * if exact { (T::ONE - shrink).squared() } else { T::ONE - shrink };
+        gap += loss_gap(self.balance);
+        if survey.reach > T::ONE || self.at.duality == Duality::Scaled {
+            let shrink =
+                if survey.reach < T::ONE { T::ONE } else { (T::ONE - T::TWO * T::EPS) / survey.reach };
+            let (penalty, mut loss) = (penalty_gap(shrink), loss_gap(shrink * self.balance));
+            let allowed = self.shared.limits.get().tolerance * scale;
+            if !exact && self.balance == T::ONE && penalty < allowed && penalty + loss > allowed {
+                loss = per_weight * samples.fenchel_gap(&self.at.state, shrink) + T::of(4.0) * T::EPS * scale;
+            }
+            gap = gap.at_most(penalty + loss);
+        }
+        gap.at_most(loss + survey.value)
+    }
+
+    /// The size of a prox-gradient step relative to the objective's, in the objective's units.
+    fn kkt_residual(&self) -> T {
+        let Verdict { survey, scale, .. } = self.verdict;
+        let mut violation = survey.violation;
+        if self.objective.penalty.term(0).is_none() {
+            // Found as a difference of points, it misses steps too small to change `x`.
+            violation += T::EPS * (T::EPS * survey.size);
+        }
+        let mut reference = T::TWO * scale;
+        if self.evaluation.gradient_scale > T::ZERO {
+            reference = reference.at_most(self.evaluation.gradient_scale);
+        }
+        let residual = if violation == T::ZERO {
+            T::ZERO
+        } else if violation < reference {
+            scale * (violation / reference).sqrt()
+        } else {
+            violation.at_least(scale)
+        };
+        match self.form {
+            // No loss is negative, so a perfect fit needs no other proof.
+            Form::Factored { samples: Some(_), .. } if survey.value == T::ZERO => {
+                residual.at_most(self.evaluation.value.at_least(violation))
+            }
+            _ => residual,
+        }
+    }
+
+    /// Whether the verdict meets the tolerance. NaN does not.
+    pub fn passes(&self) -> bool {
+        self.verdict.gap <= self.shared.limits.get().tolerance * self.verdict.scale
+            && self.verdict.scale < T::INF
+    }
+
+    /// Publishes the verdict, and ends the solve if it is over.
+    #[inline(never)]
+    fn conclude(&mut self) -> Result<(), End> {
+        let Verdict { survey, gap, .. } = self.verdict;
+        let objective = self.evaluation.value + survey.value;
+        if objective == -T::INF || self.runs_off()? {
+            self.publish(objective, T::INF);
+            return Err(End::Outcome(Status::Unbounded));
+        }
+        if !objective.finite() || (gap + survey.violation).is_nan() {
+            return Err(self.breakdown());
+        }
+        self.publish(objective, gap);
+        self.at.fresh = true;
+        let convex = self.outline.convex && self.at.duality != Duality::Nonconvex;
+        let status = if self.passes() {
+            if convex { Status::Converged } else { Status::Stationary }
+        } else if self.stall.has_stalled(objective, &self.verdict) {
+            Status::Stalled
+        } else if self.out_of_epochs() {
+            Status::EpochLimit
+        } else {
+            self.at.fresh = false;
+            return Ok(());
+        };
+        Err(End::Outcome(status))
+    }
+
+    fn publish(&mut self, objective: T, gap: T) {
+        let mut report = self.shared.report.get();
+        report.certificate = if self.has_gap() { Certificate::DualityGap } else { Certificate::KktResidual };
+        (report.objective, report.gap, report.multiplier) = (objective, gap, T::ZERO - self.at.price);
+        if self.is_dual() {
+            // The dual's slopes are minus the weights, and its constraint's price is the intercept.
+            let weights = self.at.slopes.iter().map(|&slope| T::ZERO - slope).chain([report.multiplier]);
+            self.at.primal.iter_mut().zip(weights).for_each(|(out, weight)| *out = weight);
+            report.objective = gap - objective;
+        }
+        self.shared.report.set(report);
+    }
+
+    /// Whether `x` has gone far along a ray on which a quadratic is flat, falls and stays feasible.
+    /// Negative curvature at `x` is an error.
+    fn runs_off(&self) -> Result<bool, End> {
+        let Form::Explicit { linear, .. } = self.form else { return Ok(false) };
+        let (curvature, size) = (self.evaluation.curvature, self.verdict.survey.size);
+        if curvature < -T::ROOT_EPS * size {
+            return Err(End::Failure(Error::new(ErrorKind::NotConvex, Argument::Matrix)));
+        }
+        if self.has_gap() || curvature > T::of(4.0) * T::EPS * size {
+            return Ok(false);
+        }
+        let [mut slope, mut slope_size, mut drift, mut drift_size, mut held] = [T::ZERO; 5];
+        for (j, (&x, &q)) in self.at.x.iter().zip(linear).enumerate() {
+            match self.objective.penalty.term(j) {
+                Some(term)
+                    if term.l2 == T::ZERO && !if x > T::ZERO { term.upper } else { term.lower }.finite() =>
+                {
+                    let share =
+                        x * self.objective.constraint.map_or(T::ZERO, |constraint| constraint.coefficient(j));
+                    slope += q * x + term.value(x);
+                    slope_size += (q * x).magnitude();
+                    drift += share;
+                    drift_size += share.magnitude();
+                }
+                _ => held += self.at.metric[j] * x * x,
+            }
+        }
+        let flat = curvature <= (T::EPS * size).at_least(-slope / T::of(8.0)) && held <= T::EPS * size;
+        Ok(flat
+            && slope < -T::ROOT_EPS * slope_size
+            && drift.magnitude() <= T::of(64.0) * T::EPS * drift_size)
+    }
+}

@@ -1,0 +1,130 @@
+//! The fresh pass behind every certificate: state, value and gradient from `x` alone.
+
+use super::{End, Run};
+use crate::real::Real;
+use crate::smooth::Form;
+
+impl<T: Real> Run<'_, T> {
+    /// Certifies the present point of an unconstrained problem, and ends the solve if it is over.
+    pub async fn check(&mut self) -> Result<(), End> {
+        self.measure().await;
+        self.differentiate().await;
+        self.certify(T::ZERO).await
+    }
+
+    /// Recomputes the state and `f`. An intercept is first set to its best value.
+    pub async fn measure(&mut self) {
+        let smooth = self.objective.smooth;
+        smooth.origin(&mut self.at.state);
+        match self.form {
+            Form::Factored { matrix, .. } | Form::Explicit { hessian: matrix, .. } => {
+                let at = &mut *self.at;
+                matrix
+                    .add_product(self.kernel, &self.shared.meter, &at.x[..matrix.columns()], &mut at.state)
+                    .await;
+            }
+            Form::Opaque => self.at.state.copy_from_slice(&self.at.x),
+        }
+        let mut search = InterceptSearch::new();
+        let mut shift = self.at.x.get(self.outline.coordinates).copied().unwrap_or(T::ZERO);
+        loop {
+            if shift != T::ZERO {
+                smooth.advance(self.kernel, self.outline.coordinates, shift, &mut self.at.state);
+            }
+            self.evaluate();
+            self.spend(2 * self.at.state.len()).await;
+            shift = if self.outline.intercept { search.next_shift(self) } else { T::ZERO };
+            if shift == T::ZERO {
+                return;
+            }
+            self.at.x[self.outline.coordinates] += shift;
+        }
+    }
+
+    #[inline(never)]
+    pub fn evaluate(&mut self) {
+        let at = &mut *self.at;
+        self.evaluation =
+            self.objective.smooth.evaluate(self.kernel, &at.x, &at.metric, &at.state, &mut at.slopes);
+    }
+
+    /// Recomputes the gradient after [`Run::measure`].
+    pub async fn differentiate(&mut self) {
+        self.balance_slopes();
+        let (smooth, at) = (self.objective.smooth, &mut *self.at);
+        match self.form {
+            Form::Factored { matrix, samples, scale, .. } => {
+                let scale = if samples.is_some() { scale } else { T::ONE };
+                let slopes = if at.slopes.is_empty() { &at.state } else { &at.slopes };
+                let (gradient, intercept) = at.gradient.split_at_mut(matrix.columns());
+                intercept.fill(self.evaluation.slope);
+                matrix.transposed_product(self.kernel, &self.shared.meter, scale, slopes, gradient).await;
+            }
+            Form::Explicit { linear, .. } => {
+                at.gradient
+                    .iter_mut()
+                    .zip(at.state.iter().zip(linear))
+                    .for_each(|(g, (&product, &q))| *g = product + q);
+            }
+            Form::Opaque => {
+                for index in 0..self.objective.blocks.count {
+                    let block = self.objective.blocks.block(index);
+                    let work =
+                        smooth.gradient(self.kernel, block, &at.state, &mut at.gradient[block.range()]);
+                    self.shared.meter.spend(work).await;
+                }
+            }
+        }
+    }
+
+    /// With an intercept, slopes are a dual point only if they sum to zero. Where the search could
+    /// not get there, shrinking the heavier side does, and keeps them in the conjugate's domain.
+    fn balance_slopes(&mut self) {
+        let (net, gross) = (self.evaluation.slope, self.evaluation.absolute_slope);
+        self.balance = T::ONE;
+        if self.outline.intercept && self.outline.convex && net.magnitude() > T::of(16.0) * T::EPS * gross {
+            self.balance = (gross - net.magnitude()) / (gross + net.magnitude());
+            let heavier = self.at.slopes.iter_mut().filter(|slope| (**slope > T::ZERO) == (net > T::ZERO));
+            heavier.for_each(|slope| *slope *= self.balance);
+        }
+    }
+}
+
+/// Newton's method on the intercept, within a growing radius and then a bracket.
+struct InterceptSearch<T> {
+    /// The bracket, relative to the present intercept.
+    below: T,
+    above: T,
+    radius: T,
+    rounds: u8,
+}
+
+impl<T: Real> InterceptSearch<T> {
+    fn new() -> Self {
+        Self { below: -T::INF, above: T::INF, radius: T::ZERO, rounds: 0 }
+    }
+
+    /// Zero when the search is over.
+    fn next_shift(&mut self, run: &Run<T>) -> T {
+        let at = &run.evaluation;
+        self.rounds += 1;
+        let unsettled = at.slope.magnitude() > T::of(8.0) * T::EPS * at.absolute_slope;
+        if !unsettled || self.rounds > 60 || !at.value.finite() {
+            return T::ZERO;
+        }
+        let safe = at.slope.magnitude() / run.at.metric[run.outline.coordinates];
+        self.radius = (T::TWO * self.radius).at_least(T::TWO * safe).at_least(at.value / at.absolute_slope);
+        *if at.slope > T::ZERO { &mut self.above } else { &mut self.below } = T::ZERO;
+        let mut shift = (-at.slope / at.curvature).within(-self.radius, self.radius);
+        if shift <= self.below || shift >= self.above {
+            shift = T::HALF * (self.below + self.above);
+        }
+        // A shift that the predictions cannot resolve would only repeat.
+        if shift.magnitude() <= T::EPS * self.radius.at_most(at.value / at.absolute_slope) {
+            return T::ZERO;
+        }
+        self.below -= shift;
+        self.above -= shift;
+        shift
+    }
+}

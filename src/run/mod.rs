@@ -1,0 +1,254 @@
+//! A solve in progress: the iterate that every method moves, and the certificate that ends it.
+
+mod certificate;
+mod measure;
+mod price;
+mod stall;
+
+pub(crate) use certificate::Verdict;
+pub(crate) use price::Trial;
+
+use crate::blocks::Block;
+use crate::error::{Argument, Error, ErrorKind};
+use crate::kernel::Kernel;
+use crate::meter::{Meter, Pause};
+use crate::options::Limits;
+use crate::penalty::{Duality, Point};
+use crate::problem::Objective;
+use crate::real::Real;
+use crate::report::{Report, Status};
+use crate::smooth::{Evaluation, Form, Outline};
+use crate::workspace::{Arena, Buf};
+use core::cell::Cell;
+
+/// Why a solve is over. Methods pass it up with `?`.
+#[derive(Clone, Copy)]
+pub enum End {
+    Outcome(Status),
+    Failure(Error),
+}
+
+/// A method's loop never returns but to end the solve.
+pub type Ended = Result<core::convert::Infallible, End>;
+
+/// What a suspended method shares with its caller.
+pub struct Shared<T> {
+    pub meter: Meter,
+    pub report: Cell<Report<T>>,
+    pub limits: Cell<Limits<T>>,
+}
+
+/// The vectors of a solve, which outlive restarts.
+///
+/// The caller reads `x` and `primal` between slices, so they must be within their bounds at every
+/// await, and a mutable slice of them must not be held across one.
+pub struct Iterate<T> {
+    pub x: Buf<T>,
+    /// As of the last check. Methods may use it as scratch.
+    pub gradient: Buf<T>,
+    /// See `Oracle::metric`.
+    pub metric: Buf<T>,
+    pub state: Buf<T>,
+    pub slopes: Buf<T>,
+    /// Scratch for one block.
+    pub block: Buf<T>,
+    /// The caller's solution if `x` is dual, and else empty.
+    pub primal: Buf<T>,
+    /// See `Oracle::validate`.
+    pub floor: T,
+    /// The `λ` that was last added to the gradient as `λ·a`.
+    pub price: T,
+    pub duality: Duality,
+    /// Whether `state` was computed afresh from the present `x`.
+    pub fresh: bool,
+    pub feasible: bool,
+}
+
+impl<T: Real> Iterate<T> {
+    pub fn new(objective: &Objective<T>, primal_len: usize, arena: &mut Arena) -> Self {
+        let outline = objective.smooth.outline();
+        Self {
+            x: arena.vector(outline.dimension()),
+            gradient: arena.vector(outline.dimension()),
+            metric: arena.vector(outline.dimension()),
+            state: arena.vector(outline.state_len),
+            slopes: arena.vector(outline.slopes_len),
+            block: arena.vector(objective.blocks.widest),
+            primal: arena.vector(primal_len),
+            floor: T::ZERO,
+            price: T::ZERO,
+            duality: Duality::Missing,
+            fresh: false,
+            feasible: true,
+        }
+    }
+}
+
+/// One solve of one objective, from a start or restart to its end.
+pub struct Run<'a, T: Real> {
+    pub objective: Objective<'a, T>,
+    pub outline: Outline,
+    pub form: Form<'a, T>,
+    pub kernel: Kernel,
+    pub shared: &'a Shared<T>,
+    pub at: &'a mut Iterate<T>,
+    pub evaluation: Evaluation<T>,
+    pub verdict: Verdict<T>,
+    pub stall: stall::Watch<T>,
+    /// The factor by which one side of the slopes was shrunk to make them sum to zero.
+    balance: T,
+    steps: usize,
+}
+
+impl<'a, T: Real> Run<'a, T> {
+    pub fn new(
+        objective: Objective<'a, T>,
+        kernel: Kernel,
+        shared: &'a Shared<T>,
+        at: &'a mut Iterate<T>,
+    ) -> Self {
+        let outline = objective.smooth.outline();
+        let (evaluation, verdict, stall) = Default::default();
+        Self {
+            objective,
+            outline,
+            form: objective.smooth.form(),
+            kernel,
+            shared,
+            at,
+            evaluation,
+            verdict,
+            stall,
+            balance: T::ONE,
+            steps: 0,
+        }
+    }
+
+    #[inline(always)]
+    pub fn spend(&self, work: usize) -> Pause {
+        self.shared.meter.spend(work)
+    }
+
+    /// The number of blocks, the intercept's included.
+    pub fn block_count(&self) -> usize {
+        self.objective.blocks.count + usize::from(self.outline.intercept)
+    }
+
+    #[inline(always)]
+    pub fn block(&self, index: usize) -> Block {
+        self.objective.blocks.block(index)
+    }
+
+    pub fn is_dual(&self) -> bool {
+        !self.at.primal.is_empty()
+    }
+
+    pub fn epochs(&self) -> u32 {
+        self.shared.report.get().epochs
+    }
+
+    /// Counts block steps towards epochs.
+    pub fn count_steps(&mut self, steps: usize) {
+        self.steps += steps;
+        let mut report = self.shared.report.get();
+        while self.steps >= self.block_count() {
+            self.steps -= self.block_count();
+            report.epochs = report.epochs.saturating_add(1).min(self.shared.limits.get().max_epochs);
+        }
+        self.shared.report.set(report);
+    }
+
+    pub fn out_of_epochs(&self) -> bool {
+        self.epochs() >= self.shared.limits.get().max_epochs
+    }
+
+    /// The epochs that a published method takes before its next check.
+    pub fn epochs_until_check(&self, check_every: u32) -> u32 {
+        let spacing = if check_every > 0 { check_every } else { (self.epochs() / 4).clamp(1, 10) };
+        spacing.min(self.shared.limits.get().max_epochs.saturating_sub(self.epochs()))
+    }
+
+    /// Sets the block of `x` to the values in the block scratch, and moves the state with it.
+    /// Returns the work done.
+    #[inline]
+    pub fn move_block(&mut self, block: Block) -> Result<usize, End> {
+        let mut work = 0;
+        for (k, j) in block.range().enumerate() {
+            let value = self.at.block[k];
+            if !value.finite() {
+                return Err(self.breakdown());
+            }
+            work += self.move_to(j, value);
+        }
+        Ok(work)
+    }
+
+    /// Sets `x[j]`, and moves the state with it. Returns the work done.
+    #[inline]
+    pub fn move_to(&mut self, j: usize, value: T) -> usize {
+        let old = core::mem::replace(&mut self.at.x[j], value);
+        if old == value {
+            1
+        } else {
+            self.objective.smooth.assign(self.kernel, j, old, value, &mut self.at.state)
+        }
+    }
+
+    /// Replaces the block scratch by its prox. The intercept has no penalty.
+    #[inline]
+    pub fn prox_block(&mut self, block: Block, step: T) {
+        if block.index < self.objective.blocks.count {
+            self.objective.penalty.prox(block, step, &mut self.at.block[..block.len()]);
+        }
+    }
+
+    /// Writes the block's gradient to the block scratch. Returns the work done.
+    #[inline]
+    pub fn block_gradient(&mut self, block: Block) -> usize {
+        self.objective.smooth.gradient(self.kernel, block, &self.at.state, &mut self.at.block[..block.len()])
+    }
+
+    /// Projects `x` onto the penalty's domain.
+    pub fn project(&mut self) {
+        for index in 0..self.objective.blocks.count {
+            let block = self.block(index);
+            let (x, projected) = (&mut self.at.x[block.range()], &mut self.at.block[..block.len()]);
+            projected.iter_mut().zip(&*x).for_each(|(to, &from)| *to = from);
+            self.objective.penalty.prox(block, T::ZERO, projected);
+            for (x, &projected) in x.iter_mut().zip(&*projected) {
+                if *x != projected && projected.finite() {
+                    (*x, self.at.fresh) = (projected, false);
+                }
+            }
+        }
+    }
+
+    /// A fixed point of a nonconvex prox depends on the step, so the certificate must not take a
+    /// longer one than the method does.
+    #[inline]
+    pub fn note_curvature(&mut self, block: Block, curvature: T) {
+        if self.at.duality == Duality::Nonconvex {
+            self.at.metric[block.start] = self.at.metric[block.start].at_least(curvature);
+        }
+    }
+
+    pub fn point(&self) -> Point<'_, T> {
+        Point {
+            blocks: &self.objective.blocks,
+            x: &self.at.x,
+            gradient: &self.at.gradient,
+            metric: &self.at.metric,
+        }
+    }
+
+    /// The error for a value that is not finite, blamed on the caller's code if there is any.
+    #[cold]
+    pub fn breakdown(&self) -> End {
+        End::Failure(match (matches!(self.form, Form::Opaque), self.objective.penalty.is_callback()) {
+            (true, true) => Error::new(ErrorKind::Callback, Argument::Problem),
+            (true, false) => Error::new(ErrorKind::Callback, Argument::Function),
+            (false, true) => Error::new(ErrorKind::Callback, Argument::Prox),
+            (false, false) => Error::new(ErrorKind::BadScale, Argument::Problem),
+        })
+    }
+}

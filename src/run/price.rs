@@ -1,0 +1,255 @@
+//! The constraint's multiplier, and feasibility.
+//!
+//! A separable prox step under `aᵀx = b` is the plain step for the gradient `g + λa`, at the `λ`
+//! that meets the constraint. That one search finds a feasible start, gives the certificate its
+//! multiplier, and solves a separable problem outright.
+
+use super::{End, Run};
+use crate::blocks::Block;
+use crate::constraint::{Constraint, Excess};
+use crate::real::Real;
+use crate::report::Status;
+
+/// The family of points that the search runs over.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Trial {
+    /// `x − λa`, projected onto the bounds.
+    Projection,
+    /// A prox-gradient step from `x`.
+    Step,
+}
+
+/// A value of `λ` with its excess.
+#[derive(Clone, Copy)]
+struct Probe<T> {
+    price: T,
+    excess: T,
+}
+
+/// The constraint is met `share` of the way from the point of `near` to that of `far`.
+#[derive(Clone, Copy)]
+pub struct Root<T> {
+    near: T,
+    far: T,
+    share: T,
+}
+
+impl<'a, T: Real> Run<'a, T> {
+    /// [`Run::check`] under the constraint. It leaves the gradient of the Lagrangian.
+    pub async fn check_constrained(&mut self) -> Result<(), End> {
+        self.measure_constrained().await?;
+        let root = self.find_price(Trial::Step).await;
+        let slack = self.charge(root);
+        self.certify(slack).await
+    }
+
+    /// Repairs the constraint, then recomputes the value and the gradient.
+    pub async fn measure_constrained(&mut self) -> Result<(), End> {
+        if !self.at.feasible {
+            return Err(End::Outcome(Status::Infeasible));
+        }
+        self.repair().await;
+        self.measure().await;
+        self.differentiate().await;
+        Ok(())
+    }
+
+    pub fn constraint(&self) -> &'a Constraint<'a, T> {
+        self.objective.constraint.unwrap_or_else(|| unreachable!())
+    }
+
+    fn excess(&self) -> Excess<T> {
+        self.constraint().excess(self.outline.coordinates, |j| self.at.x[j])
+    }
+
+    /// Adds `λa` to the gradient. Returns what the constraint's rounding adds to the gap.
+    pub fn charge(&mut self, root: Root<T>) -> T {
+        let (constraint, price) = (self.constraint(), root.near);
+        self.at.price = price;
+        for (j, gradient) in self.at.gradient[..self.outline.coordinates].iter_mut().enumerate() {
+            let charge = price * constraint.coefficient(j);
+            // A marginal linear cost cancels the price, and its rounding error is no slope.
+            let cancels = (*gradient + charge).magnitude() <= T::of(4.0) * T::EPS * charge.magnitude();
+            *gradient = if cancels && self.at.metric[j] == T::ZERO { T::ZERO } else { *gradient + charge };
+        }
+        let excess = self.excess();
+        if excess.value.magnitude() > T::of(64.0) * excess.noise {
+            T::INF
+        } else {
+            (price * excess.value).magnitude()
+        }
+    }
+
+    /// Moves to the nearest feasible point, or notes that there is none.
+    pub async fn make_feasible(&mut self) {
+        let (constraint, n) = (self.constraint(), self.outline.coordinates);
+        let mut feasible = true;
+        for side in [T::ONE, -T::ONE] {
+            let extreme =
+                constraint.excess(n, |j| self.clamp(j, T::INF.weighted(side * constraint.coefficient(j))));
+            feasible &= side * extreme.value >= T::ZERO || extreme.is_negligible();
+            self.spend(2 * n).await;
+        }
+        self.at.feasible = feasible;
+        if feasible && !self.excess().is_negligible() {
+            let root = self.find_price(Trial::Projection).await;
+            self.accept(Trial::Projection, root);
+        }
+    }
+
+    /// Moves `x` to the root of a search. The state is then out of date.
+    pub fn accept(&mut self, trial: Trial, root: Root<T>) {
+        self.at.fresh = false;
+        if trial == Trial::Step {
+            self.at.price = root.near;
+        }
+        for j in 0..self.outline.coordinates {
+            let near = self.trial(trial, j, root.near);
+            let far = if root.share == T::ZERO { near } else { self.trial(trial, j, root.far) };
+            self.at.x[j] = (near + root.share * (far - near)).within(near.at_most(far), near.at_least(far));
+        }
+    }
+
+    /// Undoes the drift of `aᵀx`, by moving coordinates that lie at no bound or kink if it can.
+    pub async fn repair(&mut self) {
+        let Excess { value: mut excess, noise } = self.excess();
+        for free_only in [true, false] {
+            for j in 0..self.outline.coordinates {
+                if excess.magnitude() <= T::HALF * noise {
+                    return;
+                }
+                let (a, x) = (self.constraint().coefficient(j), self.at.x[j]);
+                // A coordinate with a small share of `aᵀx` would have to move far.
+                let suits = self.objective.penalty.piece(j, x).is_some()
+                    && (a * x).magnitude() * T::count(4 * self.outline.coordinates) * T::EPS >= noise;
+                let mut work = 4;
+                if a != T::ZERO && (suits || !free_only) {
+                    work += self.move_to(j, self.clamp(j, x - excess / a));
+                    excess += a * (self.at.x[j] - x);
+                }
+                self.spend(work).await;
+            }
+        }
+    }
+
+    fn clamp(&self, j: usize, value: T) -> T {
+        match self.objective.penalty.term(j) {
+            Some(term) => value.within(term.lower, term.upper),
+            None => self.scalar_prox(j, T::ZERO, value),
+        }
+    }
+
+    fn scalar_prox(&self, j: usize, step: T, value: T) -> T {
+        let mut value = [value];
+        self.objective.penalty.prox(Block::scalar(j), step, &mut value);
+        value[0]
+    }
+
+    #[inline(never)]
+    fn trial(&self, trial: Trial, j: usize, price: T) -> T {
+        let (x, charge) = (self.at.x[j], price * self.constraint().coefficient(j));
+        if trial == Trial::Projection {
+            return self.clamp(j, x - charge);
+        }
+        let (gradient, curvature) = (self.at.gradient[j] + charge, self.at.metric[j].at_least(T::FLAT));
+        match self.objective.penalty.term(j) {
+            Some(term) => term.minimiser(x, gradient, curvature),
+            None => self.scalar_prox(j, T::ONE / curvature, x - gradient / curvature),
+        }
+    }
+
+    /// The steepest that the excess can fall with `λ`, leaving out linear costs, which jump.
+    fn steepest(&self, trial: Trial) -> T {
+        (0..self.outline.coordinates).fold(T::ZERO, |sum, j| {
+            let curvature = if trial == Trial::Step { self.at.metric[j] } else { T::ONE };
+            if curvature > T::ZERO {
+                sum + self.constraint().coefficient(j).squared() / curvature
+            } else {
+                sum
+            }
+        })
+    }
+
+    /// Finds the root of the excess, which falls with `λ`, by secants inside a bracket.
+    pub async fn find_price(&self, trial: Trial) -> Root<T> {
+        let n = self.outline.coordinates;
+        let mut price = if trial == Trial::Step { self.at.price } else { T::ZERO };
+        let mut search = Search::new(self.steepest(trial));
+        loop {
+            let excess = self.constraint().excess(n, |j| self.trial(trial, j, price));
+            self.spend(4 * n).await;
+            if excess.is_negligible() || excess.value.is_nan() {
+                return Root { near: price, far: price, share: T::ZERO };
+            }
+            match search.next(Probe { price, excess: excess.value }) {
+                Ok(next) => price = next,
+                Err(root) => return root,
+            }
+        }
+    }
+}
+
+struct Search<T> {
+    /// The closest probes with a positive and with a negative excess.
+    low: Option<Probe<T>>,
+    high: Option<Probe<T>>,
+    last: Option<Probe<T>>,
+    steepest: T,
+    /// The bracket's width when it last halved, and the probes since.
+    width: T,
+    slow: u8,
+    probes: u16,
+}
+
+impl<T: Real> Search<T> {
+    fn new(steepest: T) -> Self {
+        Self { low: None, high: None, last: None, steepest, width: T::INF, slow: 0, probes: 0 }
+    }
+
+    /// The next price to try, or the root.
+    fn next(&mut self, probe: Probe<T>) -> Result<T, Root<T>> {
+        *if probe.excess > T::ZERO { &mut self.low } else { &mut self.high } = Some(probe);
+        let last = self.last.replace(probe);
+        self.probes += 1;
+        let secant = last.map_or(T::nan(), |last| {
+            (probe.price - last.price) * (probe.excess / (last.excess - probe.excess))
+        });
+        let (Some(low), Some(high)) = (self.low, self.high) else {
+            let safe = (probe.excess / self.steepest).magnitude();
+            let stride = last.map_or(if safe.finite() { safe } else { T::ONE }, |last| {
+                let previous = (probe.price - last.price).magnitude();
+                let longest = T::count(4 * usize::from(self.probes)).squared() * previous;
+                if self.probes < 5 { secant.magnitude().min(longest) } else { longest }
+            });
+            let stride = stride
+                .at_least(T::of(4.0) * T::EPS * probe.price.magnitude())
+                .at_least(T::min_positive_value());
+            let next = if probe.excess > T::ZERO { probe.price + stride } else { probe.price - stride };
+            return if next.finite() {
+                Ok(next)
+            } else {
+                Err(Root { near: probe.price, far: probe.price, share: T::ZERO })
+            };
+        };
+        let (width, middle) = (high.price - low.price, T::HALF * (low.price + high.price));
+        if middle <= low.price || middle >= high.price || self.probes > 400 {
+            let (near, far) = if low.excess < -high.excess { (low, high) } else { (high, low) };
+            return Err(Root {
+                near: near.price,
+                far: far.price,
+                share: near.excess / (near.excess - far.excess),
+            });
+        }
+        (self.width, self.slow) =
+            if width <= T::HALF * self.width { (width, 0) } else { (self.width, self.slow + 1) };
+        let guess = probe.price + secant;
+        // A secant that rounding keeps in place steps to the neighbour, which closes the bracket.
+        let nudge = T::EPS * probe.price.magnitude();
+        let guess = if guess == probe.price {
+            if probe.excess > T::ZERO { guess + nudge } else { guess - nudge }
+        } else {
+            guess
+        };
+        Ok(if guess > low.price && guess < high.price && self.slow < 4 { guess } else { middle })
+    }
+}

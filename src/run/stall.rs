@@ -1,0 +1,40 @@
+//! Tells a solve that has stopped improving from one that improves slowly.
+
+use super::Verdict;
+use crate::real::Real;
+
+pub struct Watch<T> {
+    /// The fewest checks without progress that count as a stall.
+    pub patience: u32,
+    lowest_objective: T,
+    lowest_gap: T,
+    checks: u32,
+    /// The checks since the last progress.
+    pub idle: u32,
+}
+
+impl<T: Real> Default for Watch<T> {
+    fn default() -> Self {
+        Self { patience: 20, lowest_objective: T::INF, lowest_gap: T::INF, checks: 0, idle: 0 }
+    }
+}
+
+impl<T: Real> Watch<T> {
+    /// Records a check. The wait grows with the solve, since slow methods also improve in bursts.
+    pub fn has_stalled(&mut self, objective: T, verdict: &Verdict<T>) -> bool {
+        let Verdict { survey, gap, scale } = *verdict;
+        let noise = T::of(4.0) * T::EPS * scale;
+        self.checks = self.checks.saturating_add(1);
+        self.idle += 1;
+        if objective < self.lowest_objective - noise {
+            (self.lowest_objective, self.idle) = (objective, 0);
+        }
+        if gap < T::of(0.9) * self.lowest_gap {
+            (self.lowest_gap, self.idle) = (gap, 0);
+        }
+        // While a step could still lower the objective visibly, rounding is not the cause.
+        let at_rounding =
+            survey.violation <= T::of(16.0) * (noise + T::of(16.0) * T::EPS * T::EPS * survey.size);
+        self.idle >= (self.patience + self.checks / 4) * if at_rounding { 1 } else { 3 }
+    }
+}

@@ -1,0 +1,56 @@
+//! Walker's alias table: any distribution in constant time a draw.
+
+use super::Random;
+use crate::real::{Real, Sum};
+use crate::workspace::{Arena, Buf};
+
+/// A draw picks a cell uniformly, keeps it with probability `keep`, and else takes its `other`.
+pub struct Alias<T> {
+    keep: Buf<T>,
+    other: Buf<u32>,
+}
+
+impl<T: Real> Alias<T> {
+    pub fn new(count: usize, arena: &mut Arena) -> Self {
+        Self { keep: arena.vector(count), other: arena.vector(count) }
+    }
+
+    /// Probabilities in proportion to `base(i)^exponent`.
+    pub fn fill_with_powers(&mut self, exponent: T, base: &dyn Fn(usize) -> T) {
+        let count = self.keep.len();
+        let largest = (0..count).fold(T::ZERO, |largest, i| largest.at_least(base(i)));
+        // The rule would never draw a block without curvature, which may still have to move.
+        let power = |i| if base(i) > T::FLAT { (exponent * (base(i) / largest).ln()).exp() } else { T::ONE };
+        self.fill(T::ONE, &power);
+    }
+
+    /// Probabilities in proportion to `weight(i)`. Two cursors take the place of Vose's two lists.
+    pub fn fill(&mut self, _: T, weight: &dyn Fn(usize) -> T) {
+        let (keep, other) = (&mut *self.keep, &mut *self.other);
+        let count = keep.len();
+        let mean = Sum::of((0..count).map(|i| weight(i) / T::count(count)));
+        for i in 0..count {
+            (keep[i], other[i]) = (weight(i) / mean, i as u32);
+        }
+        let mut rich = 0;
+        for cursor in 0..count {
+            let mut poor = cursor;
+            // A donor that turns poor behind the cursor is filled at once.
+            while poor <= cursor && keep[poor] < T::ONE && other[poor] as usize == poor {
+                rich += keep[rich..].iter().take_while(|&&share| share < T::ONE).count();
+                if rich == count {
+                    return;
+                }
+                other[poor] = rich as u32;
+                keep[rich] -= T::ONE - keep[poor];
+                poor = rich;
+            }
+        }
+    }
+
+    #[inline]
+    pub fn draw(&self, random: &mut Random) -> usize {
+        let cell = random.below(self.keep.len());
+        if random.fraction::<T>() < self.keep[cell] { cell } else { self.other[cell] as usize }
+    }
+}

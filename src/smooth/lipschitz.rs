@@ -1,0 +1,95 @@
+//! Upper bounds on a block's Lipschitz constant. Power iteration alone would underestimate it.
+
+use super::Oracle;
+use crate::blocks::Block;
+use crate::kernel::Kernel;
+use crate::real::{Real, norm};
+
+/// The type of [`block_bound`].
+pub type BlockBound<T> = fn(&dyn Oracle<T>, Kernel, Block, &mut [T]) -> T;
+
+/// Bounds the largest eigenvalue of a semidefinite matrix from its rows, one row at a time.
+pub struct GramBound<T> {
+    size: usize,
+    /// Entries are divided by this, so that their squares stay in range.
+    trace: T,
+    largest_row: T,
+    squares: T,
+}
+
+/// Starts on a matrix with `size` rows and this trace.
+pub fn gram_bound<T: Real>(size: usize, trace: T) -> GramBound<T> {
+    GramBound { size, trace: trace.at_least(T::FLAT), largest_row: T::ZERO, squares: T::ZERO }
+}
+
+impl<T: Real> GramBound<T> {
+    pub fn add_row(&mut self, row: impl Iterator<Item = T>) {
+        let mut sum = T::ZERO;
+        for entry in row.map(|entry| entry.magnitude() / self.trace) {
+            sum += entry;
+            self.squares += entry * entry;
+        }
+        self.largest_row = self.largest_row.at_least(sum);
+    }
+
+    /// The lesser of Gershgorin's bound and Wolkowicz and Styan's, which follows from the mean and
+    /// variance of the eigenvalues.
+    pub fn finish(&self) -> T {
+        let size = T::count(self.size);
+        let variance =
+            (self.squares / size - T::ONE / size.squared()).at_least(T::ZERO) + T::EPS * self.squares;
+        let moments = T::ONE / size + (variance * (size - T::ONE)).sqrt();
+        (self.trace * self.largest_row.at_most(moments)).at_least(T::FLAT)
+    }
+}
+
+/// A bound for one block. If `spare` holds `size·(size + 2)` values, it is within 2% of the truth
+/// whenever power iteration finds the top eigenvalue: a factorisation proves the estimate.
+pub fn block_bound<T: Real>(smooth: &dyn Oracle<T>, kernel: Kernel, block: Block, spare: &mut [T]) -> T {
+    let size = block.len();
+    let entry = |a: usize, b: usize| smooth.lipschitz(kernel, block.start + a, block.start + b);
+    let mut bound = gram_bound(size, (0..size).fold(T::ZERO, |trace, a| trace + entry(a, a)));
+    let Some(room) = spare.get_mut(..size.saturating_mul(size + 2)) else {
+        (0..size).for_each(|a| bound.add_row((0..size).map(|b| entry(a, b))));
+        return bound.finish();
+    };
+    let (gram, vectors) = room.split_at_mut(size * size);
+    for (a, b) in (0..size).flat_map(|a| (0..=a).map(move |b| (a, b))) {
+        gram[a * size + b] = entry(a, b);
+        gram[b * size + a] = gram[a * size + b];
+    }
+    gram.chunks(size).for_each(|row| bound.add_row(row.iter().copied()));
+    let estimate = (T::of(1.02) * power_iteration(kernel, gram, vectors)).at_least(T::FLAT);
+    if estimate < bound.finish() && exceeds_spectrum(kernel, estimate, gram, size) {
+        estimate
+    } else {
+        bound.finish()
+    }
+}
+
+fn power_iteration<T: Real>(kernel: Kernel, gram: &[T], vectors: &mut [T]) -> T {
+    let (vector, image) = vectors.split_at_mut(vectors.len() / 2);
+    // An uneven start is orthogonal to no natural eigenvector.
+    image.iter_mut().zip(1..).for_each(|(value, i)| *value = T::ONE + T::count(i % 7 * (i % 5)));
+    for _ in 0..100 {
+        let length = norm(image.iter().copied()).at_least(T::FLAT);
+        vector.iter_mut().zip(&*image).for_each(|(unit, &value)| *unit = value / length);
+        image
+            .iter_mut()
+            .zip(gram.chunks(vector.len()))
+            .for_each(|(value, row)| *value = kernel.dot(row, vector));
+    }
+    norm(image.iter().copied())
+}
+
+/// Whether `bound·I − gram` has a Cholesky factor, which overwrites `gram`.
+fn exceeds_spectrum<T: Real>(kernel: Kernel, bound: T, gram: &mut [T], size: usize) -> bool {
+    (0..size).all(|a| {
+        let (above, row) = gram.split_at_mut(a * size);
+        for (b, earlier) in above.chunks(size).enumerate() {
+            row[b] = (-row[b] - kernel.dot(&row[..b], earlier)) / earlier[b];
+        }
+        row[a] = (bound - row[a] - kernel.dot(&row[..a], &row[..a])).sqrt();
+        row[a] > T::ZERO
+    })
+}

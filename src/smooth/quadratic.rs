@@ -1,0 +1,138 @@
+//! A quadratic with an explicit Hessian.
+
+use super::{Evaluation, Form, Oracle, Outline};
+use crate::blocks::Block;
+use crate::error::{Argument, Error, ErrorKind, Result};
+use crate::kernel::Kernel;
+use crate::matrix::Matrix;
+use crate::real::{Real, Sum};
+
+/// `f(x) = xᵀPx/2 + qᵀx`, with `P` dense, sparse or diagonal.
+///
+/// `P` must be symmetric, with both triangles stored, and positive semidefinite. Set-up checks the
+/// symmetry and every 2 × 2 minor. Other negative curvature is an error once a method meets it,
+/// but proving that there is none would take a factorisation.
+#[derive(Clone, Copy)]
+pub struct Quadratic<'a, T: Real> {
+    p: Matrix<'a, T>,
+    q: &'a [T],
+}
+
+impl<'a, T: Real> Quadratic<'a, T> {
+    /// The quadratic of `p` and `q`.
+    pub fn new(p: Matrix<'a, T>, q: &'a [T]) -> Self {
+        Self { p: if p.prefers_rows() { p.transposed() } else { p }, q }
+    }
+
+    /// What is wrong with the off-diagonal entry `(i, j)`, given the diagonal entry `(j, j)`.
+    fn fault(&self, i: usize, j: usize, value: T, diagonal: T) -> Option<ErrorKind> {
+        let (mirrored, other_diagonal) = (self.p.get(j, i), self.p.get(i, i));
+        if !(value + mirrored + other_diagonal).finite() {
+            return Some(ErrorKind::NotFinite);
+        }
+        // A product such as AᵀA is symmetric and semidefinite only up to rounding.
+        let limit = diagonal.sqrt() * other_diagonal.sqrt();
+        if (value - mirrored).magnitude() > T::of(64.0) * T::EPS * limit.max(value.magnitude()) {
+            return Some(ErrorKind::NotSymmetric);
+        }
+        (value.magnitude() > limit + T::ROOT_EPS * limit).then_some(ErrorKind::NotConvex)
+    }
+}
+
+impl<T: Real> Oracle<T> for Quadratic<'_, T> {
+    fn outline(&self) -> Outline {
+        let n = self.p.columns();
+        Outline {
+            coordinates: n,
+            intercept: false,
+            state_len: n,
+            slopes_len: 0,
+            convex: true,
+            smooth: true,
+            has_lipschitz: true,
+        }
+    }
+
+    fn form(&self) -> Form<'_, T> {
+        Form::Explicit { hessian: &self.p, linear: self.q }
+    }
+
+    fn validate(&self, _: Kernel) -> Result<T> {
+        Argument::Matrix.require(self.p.rows() == self.p.columns(), ErrorKind::WrongLength)?;
+        Argument::LinearTerm.require_finite(self.q, self.p.columns())?;
+        Ok(T::ZERO)
+    }
+
+    fn metric(&self, _: Kernel, out: &mut [T], _: &mut [T]) -> Result {
+        for j in 0..self.p.columns() {
+            let diagonal = self.p.get(j, j);
+            let mut fault = if diagonal.finite() {
+                (diagonal < T::ZERO).then_some(ErrorKind::NotConvex)
+            } else {
+                Some(ErrorKind::NotFinite)
+            };
+            // One triangle of a dense matrix meets every pair.
+            self.p.visit_while(j, if self.p.is_dense() { j + 1 } else { 0 }, &mut |i, value| {
+                if i != j && fault.is_none() {
+                    fault = self.fault(i, j, value, diagonal);
+                }
+                fault.is_none()
+            });
+            if let Some(kind) = fault {
+                return Err(Error::new(kind, Argument::Matrix).at(j));
+            }
+            if let Some(out) = out.get_mut(j) {
+                *out = diagonal;
+            }
+        }
+        Ok(())
+    }
+
+    fn lipschitz(&self, _: Kernel, a: usize, b: usize) -> T {
+        self.p.get(a, b)
+    }
+
+    fn advance(&self, kernel: Kernel, j: usize, step: T, state: &mut [T]) -> usize {
+        self.p.axpy(kernel, j, step, state);
+        self.p.entries(j..j + 1)
+    }
+
+    fn gradient(&self, _: Kernel, block: Block, state: &[T], out: &mut [T]) -> usize {
+        let terms = state[block.range()].iter().zip(&self.q[block.range()]);
+        out.iter_mut().zip(terms).for_each(|(out, (&product, &q))| *out = product + q);
+        block.len()
+    }
+
+    fn shifted_gradient(
+        &self,
+        kernel: Kernel,
+        block: Block,
+        state: &[T],
+        shift: (T, &[T]),
+        _: &mut [T],
+        out: &mut [T],
+    ) -> usize {
+        self.gradient(kernel, block, state, out);
+        kernel.axpy(shift.0, &shift.1[block.range()], out);
+        2 * block.len()
+    }
+
+    fn evaluate(&self, kernel: Kernel, x: &[T], metric: &[T], state: &[T], _: &mut [T]) -> Evaluation<T> {
+        let dot = |other: &[T]| Sum::of(x.chunks(512).zip(other.chunks(512)).map(|(a, b)| kernel.dot(a, b)));
+        let (curved, linear) = (T::HALF * dot(state), dot(self.q));
+        let terms = state.iter().zip(self.q).zip(metric).filter(|&(_, &metric)| metric > T::ZERO);
+        let gradient_scale = terms.fold(T::ZERO, |sum, ((&product, &q), &metric)| {
+            let size = product.magnitude() + q.magnitude();
+            sum + size / metric * size
+        });
+        // The sum of both sizes would be three times the objective at an interior optimum.
+        let magnitude = (curved + linear).magnitude().at_least(curved.magnitude());
+        Evaluation {
+            value: curved + linear,
+            magnitude,
+            curvature: T::TWO * curved,
+            gradient_scale,
+            ..Evaluation::default()
+        }
+    }
+}

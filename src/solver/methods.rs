@@ -1,0 +1,123 @@
+//! The methods by name.
+
+use super::machine::{Build, build};
+use crate::method::{
+    Apcg, Coordinates, DualSide, LineSearch, Monotone, Nonmonotone, Pairs, PriceSearch, PrimalSide,
+    RandomPairs, Rcd, Sdca, Spdc, WorkingSet,
+};
+use crate::problem::Problem;
+use crate::real::Real;
+use crate::smooth::Form;
+
+/// A way to solve a problem. A program links only the methods that it names.
+#[derive(Clone, Copy, Debug)]
+pub struct Method<T: Real> {
+    pub(super) build: Build<T>,
+}
+
+impl<T: Real> Method<T> {
+    /// The default: the fastest method that applies. It links all that it may choose, so firmware
+    /// should name one of them instead.
+    pub const fn auto() -> Self {
+        Self {
+            // SAFETY: the caller of a `Build` makes the promises that the chosen one needs.
+            build: |problem, options, arena| unsafe {
+                (Self::choose(problem).build)(problem, options, arena)
+            },
+        }
+    }
+
+    fn choose(problem: &Problem<T>) -> Self {
+        let smooth = problem.smooth.oracle();
+        match (smooth.form(), problem.constraint) {
+            (Form::Opaque, None) => Self::nonmonotone(),
+            (Form::Opaque, Some(_)) => Self::random_pairs(),
+            (_, Some(constraint)) if constraint.edges.is_some() => Self::random_pairs(),
+            (Form::Explicit { hessian, .. }, Some(_)) if hessian.is_diagonal() => Self::price_search(),
+            (_, Some(_)) => Self::greedy_pairs(),
+            (Form::Factored { matrix, samples: Some(samples), .. }, None)
+                if !smooth.outline().smooth
+                    || (!matrix.has_columns() && crate::dual::Dual::new(problem).is_ok()) =>
+            {
+                match (smooth.outline().intercept, samples.loss.traits().conjugate) {
+                    (false, _) => Self::dual_working_set(),
+                    (true, Some(_)) => Self::dual_pairs(),
+                    (true, None) => Self::sdca(),
+                }
+            }
+            _ => Self::working_set(),
+        }
+    }
+
+    /// Coordinate steps on a working set, with a Gram cache and Newton steps. What `auto` picks for
+    /// a smooth linear model or a quadratic.
+    pub const fn working_set() -> Self {
+        Self { build: build::<T, WorkingSet<T, PrimalSide, Coordinates>> }
+    }
+
+    /// [`working_set`](Self::working_set) under a constraint, with steps on the worst pairs.
+    pub const fn greedy_pairs() -> Self {
+        Self { build: build::<T, WorkingSet<T, PrimalSide, Pairs<T>>> }
+    }
+
+    /// [`working_set`](Self::working_set) on the dual: for a support vector machine without intercept.
+    pub const fn dual_working_set() -> Self {
+        Self { build: build::<T, WorkingSet<T, DualSide, Coordinates>> }
+    }
+
+    /// [`greedy_pairs`](Self::greedy_pairs) on the dual: for a support vector machine with intercept.
+    pub const fn dual_pairs() -> Self {
+        Self { build: build::<T, WorkingSet<T, DualSide, Pairs<T>>> }
+    }
+
+    /// A search on the multiplier, for a diagonal quadratic under a constraint: resource allocation.
+    pub const fn price_search() -> Self {
+        Self { build: build::<T, PriceSearch> }
+    }
+
+    /// Randomized block prox-gradient, after Takáč and Richtárik. With one block, proximal gradient.
+    pub const fn rcd() -> Self {
+        Self { build: build::<T, Rcd<T>> }
+    }
+
+    /// The accelerated method of Lin, Lu and Xiao. With one block, accelerated proximal gradient.
+    pub const fn apcg() -> Self {
+        Self { build: build::<T, Apcg<T, PrimalSide>> }
+    }
+
+    /// Lu and Xiao's nonmonotone search, RBCNMG. It needs no Lipschitz constants and no convexity.
+    pub const fn nonmonotone() -> Self {
+        Self { build: build::<T, LineSearch<T, Nonmonotone<T>>> }
+    }
+
+    /// The monotone search RBCD-LS. It needs no Lipschitz constants and no convexity.
+    pub const fn line_search() -> Self {
+        Self { build: build::<T, LineSearch<T, Monotone>> }
+    }
+
+    /// Proximal stochastic dual coordinate ascent, after Shalev-Shwartz and Zhang.
+    pub const fn sdca() -> Self {
+        Self { build: build::<T, Sdca<T>> }
+    }
+
+    /// Zhang and Xiao's stochastic primal-dual coordinate method. It needs a smooth loss.
+    pub const fn spdc() -> Self {
+        Self { build: build::<T, Spdc<T>> }
+    }
+
+    /// [`apcg`](Self::apcg) on the dual.
+    pub const fn dual_apcg() -> Self {
+        Self { build: build::<T, Apcg<T, DualSide>> }
+    }
+
+    /// Necoara and Patrascu's steps on random pairs of blocks, under a constraint.
+    pub const fn random_pairs() -> Self {
+        Self { build: build::<T, RandomPairs<T>> }
+    }
+}
+
+impl<T: Real> Default for Method<T> {
+    fn default() -> Self {
+        Self::auto()
+    }
+}

@@ -1,0 +1,31 @@
+//! Workspace sizes known at compile time. `include/coordstep.h` repeats them as macros.
+
+use crate::real::Real;
+
+/// Bytes that suffice for every method, loss and penalty on a `rows` by `columns` matrix.
+///
+/// For a quadratic or a function of `n` variables, pass `0` and `n`. Sampling the edges of a graph
+/// with unequal probabilities takes `size_of::<T>() + 4` more bytes an edge.
+/// [`Solver::workspace_size`](crate::Solver::workspace_size) gives the smaller, exact figure
+/// for one problem and method. The result saturates at `usize::MAX`.
+pub const fn workspace_min<T: Real>(rows: usize, columns: usize) -> usize {
+    rows.saturating_add(columns).saturating_mul(16 * size_of::<T>() + 16).saturating_add(8192)
+}
+
+/// Further bytes with which the default method caches and factorises `coordinates` coordinates.
+pub const fn cache_bytes<T: Real>(coordinates: usize) -> usize {
+    coordinates.saturating_mul(coordinates.saturating_mul(3) / 2 + 160).saturating_mul(size_of::<T>())
+}
+
+/// [`workspace_min`] plus caches for up to 1,024 coordinates.
+pub const fn workspace_recommended<T: Real>(rows: usize, columns: usize) -> usize {
+    let longer = if rows > columns { rows } else { columns };
+    let shorter = if rows > columns || rows == 0 { columns } else { rows };
+    // A solution seldom has more free coordinates than the matrix has rank.
+    let wanted = if shorter < longer / 4 { 4 * shorter } else { longer };
+    workspace_min::<T>(rows, columns).saturating_add(cache_bytes::<T>(if wanted < 1024 {
+        wanted
+    } else {
+        1024
+    }))
+}
