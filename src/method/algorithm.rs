@@ -80,7 +80,14 @@ impl<T: Real> Side<T> for PrimalSide {
     }
 
     fn objective<'a>(view: &'a Self::View<'_>) -> Result<Objective<'a, T>> {
-        let objective = view.objective()?;
+        view.primal_objective()
+    }
+}
+
+impl<T: Real> Problem<'_, T> {
+    /// The objective, if steps on its own coordinates apply.
+    pub(crate) fn primal_objective(&self) -> Result<Objective<'_, T>> {
+        let objective = self.objective()?;
         Argument::Method.require(objective.smooth.outline().smooth, ErrorKind::NeedsSmoothLoss)?;
         if let Form::Factored { matrix, .. } = objective.smooth.form() {
             Argument::Matrix.require(matrix.has_columns(), ErrorKind::NeedsColumns)?;
@@ -139,6 +146,11 @@ impl<T: Real> Objective<'_, T> {
             }
         }
         Ok(())
+    }
+
+    /// The length of the constraint's list of edges, if it has one.
+    pub fn edge_count(&self) -> Option<usize> {
+        self.constraint.and_then(|constraint| constraint.edges).map(|edges| edges.list.len())
     }
 
     /// A constraint, and a penalty of bounds, L1 and L2 terms.

@@ -13,7 +13,7 @@ use super::rcd::prox_gradient_step;
 use super::schedule::find_lipschitz;
 use crate::blocks::Block;
 use crate::constraint::{PairMessage, exchange};
-use crate::error::{Argument, ErrorKind, Result};
+use crate::error::Result;
 use crate::options::Options;
 use crate::penalty::Duality;
 use crate::problem::Objective;
@@ -44,13 +44,7 @@ impl<T: Real> Algorithm<T> for RandomPairs<T> {
 
     fn new(objective: &Objective<T>, options: &Options<T>, arena: &mut Arena) -> Result<Self> {
         let (blocks, sampling) = (objective.blocks, &options.sampling);
-        let edges =
-            objective.constraint.and_then(|constraint| constraint.edges).map(|edges| edges.list.len());
-        Argument::Edges
-            .require(edges.is_some() || sampling.is_even() || sampling.needs_lipschitz(), ErrorKind::Empty)?;
-        Argument::Edges.require(edges.unwrap_or(0) <= crate::matrix::MAX_DIMENSION, ErrorKind::TooLarge)?;
-        let items = edges.filter(|&edges| edges > 0).unwrap_or(blocks.count);
-        sampling.validate(items)?;
+        let items = sampling.validate_for_edges(objective.edge_count(), blocks.count)?;
         Ok(Self {
             sampler: Sampler::new(sampling, options.seed, items, arena),
             exponent: sampling.exponent(),

@@ -1,7 +1,9 @@
 //! What the published block methods share: the blocks' Lipschitz constants and the draws.
 
 use super::algorithm::Setup;
+use crate::blocks::Block;
 use crate::error::Result;
+use crate::kernel::Kernel;
 use crate::options::Options;
 use crate::problem::Objective;
 use crate::real::Real;
@@ -70,16 +72,28 @@ impl<T: Real> Schedule<T> {
 
 /// Writes each block's constant.
 pub fn find_lipschitz<T: Real>(run: &Run<T>, constants: &mut [T], spare: &mut [T]) {
-    let smooth = run.objective.smooth;
+    let opaque = matches!(run.form, Form::Opaque);
     for (index, constant) in constants.iter_mut().enumerate() {
         let block = run.block(index);
-        *constant = match (run.form, run.objective.block_bound) {
-            (Form::Opaque, _) if run.outline.has_lipschitz => smooth.lipschitz(run.kernel, index, index),
-            (Form::Opaque, _) => run.at.metric[block.start],
-            (_, Some(bound)) if block.len() > 1 => bound(smooth, run.kernel, block, spare),
-            _ if run.outline.intercept => smooth.lipschitz(run.kernel, block.start, block.start),
-            _ => run.at.metric[block.start],
+        // The metric has saved a pass, unless it is that of centred columns or of a wider block's part.
+        let known =
+            if opaque { !run.outline.has_lipschitz } else { block.len() == 1 && !run.outline.intercept };
+        *constant = if known {
+            run.at.metric[block.start].at_least(T::FLAT)
+        } else {
+            run.objective.block_lipschitz(run.kernel, block, spare)
+        };
+    }
+}
+
+impl<T: Real> Objective<'_, T> {
+    /// A positive Lipschitz constant of one block's gradient. `spare` is room to tighten it.
+    pub fn block_lipschitz(&self, kernel: Kernel, block: Block, spare: &mut [T]) -> T {
+        match (self.smooth.form(), self.block_bound) {
+            (Form::Opaque, _) => self.smooth.lipschitz(kernel, block.index, block.index),
+            (_, Some(bound)) if block.len() > 1 => bound(self.smooth, kernel, block, spare),
+            _ => self.smooth.lipschitz(kernel, block.start, block.start),
         }
-        .max(T::FLAT);
+        .max(T::FLAT)
     }
 }

@@ -19,9 +19,7 @@ impl<T: Real> Alias<T> {
     pub fn fill_with_powers(&mut self, exponent: T, base: &dyn Fn(usize) -> T) {
         let count = self.keep.len();
         let largest = (0..count).fold(T::ZERO, |largest, i| largest.at_least(base(i)));
-        // The rule would never draw a block without curvature, which may still have to move.
-        let power = |i| if base(i) > T::FLAT { (exponent * (base(i) / largest).ln()).exp() } else { T::ONE };
-        self.fill(T::ONE, &power);
+        self.fill(T::ONE, &|i| importance(base(i), largest, exponent));
     }
 
     /// Probabilities in proportion to `weight(i)`. Two cursors take the place of Vose's two lists.
@@ -53,4 +51,10 @@ impl<T: Real> Alias<T> {
         let cell = random.below(self.keep.len());
         if random.fraction::<T>() < self.keep[cell] { cell } else { self.other[cell] as usize }
     }
+}
+
+/// `(lipschitz/largest)^exponent`.
+pub fn importance<T: Real>(lipschitz: T, largest: T, exponent: T) -> T {
+    // The rule would never draw a block without curvature, which may still have to move.
+    if lipschitz > T::TWO * T::FLAT { (exponent * (lipschitz / largest).ln()).exp() } else { T::ONE }
 }

@@ -75,6 +75,26 @@ impl<'a, T: Real> Sampling<'a, T> {
         self.order == Order::Importance
     }
 
+    /// Checks the rule for pairs of `nodes`, along `edges` if they are listed. Returns the number of
+    /// items to draw from: the edges, or else the nodes.
+    pub(crate) fn validate_for_edges(&self, edges: Option<usize>, nodes: usize) -> Result<usize> {
+        Argument::Edges.require(edges.is_some() || self.order != Order::Given, ErrorKind::Empty)?;
+        Argument::Edges.require(edges.unwrap_or(0) <= crate::matrix::MAX_DIMENSION, ErrorKind::TooLarge)?;
+        let items = edges.filter(|&edges| edges > 0).unwrap_or(nodes);
+        self.validate(items).map(|()| items)
+    }
+
+    /// An item's weight, at most one, from its index and its Lipschitz constant, of which `largest`
+    /// is the largest.
+    pub(crate) fn weights(&self, largest: T) -> impl Fn(usize, T) -> T {
+        let heaviest = self.probabilities.iter().fold(T::ZERO, |most, &weight| most.at_least(weight));
+        move |item, lipschitz| match self.order {
+            Order::Importance => alias::importance(lipschitz, largest, self.exponent),
+            Order::Given => self.probabilities[item] / heaviest,
+            _ => T::ONE,
+        }
+    }
+
     pub(crate) fn validate(&self, items: usize) -> Result {
         if self.order == Order::Given {
             Argument::Sampling.require(self.probabilities.len() == items, ErrorKind::WrongLength)?;
