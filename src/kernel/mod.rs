@@ -86,8 +86,17 @@ impl Kernel {
     #[inline(always)]
     pub(crate) fn axpy<T: Real>(self, scale: T, x: &[T], y: &mut [T]) {
         match self.0 {
-            Some(unit) => vector::axpy(unit, scale, x, y),
+            Some(unit) => vector::combine(unit, [scale], [x], y),
             None => T::axpy(scale, x, y),
+        }
+    }
+
+    /// One `axpy` after another, loading and storing `y` once.
+    #[inline(always)]
+    pub(crate) fn combine<T: Real, const N: usize>(self, scales: [T; N], x: [&[T]; N], y: &mut [T]) {
+        match self.0 {
+            Some(unit) => vector::combine(unit, scales, x, y),
+            None => scales.into_iter().zip(x).for_each(|(scale, x)| T::axpy(scale, x, y)),
         }
     }
 

@@ -23,6 +23,9 @@ fn agree<T: Real>() {
                 kernel.axpy(T::of(3.0), a, &mut updated[j..j + len]);
                 (0..len).for_each(|k| expected[j + k] += T::of(3.0) * a[k]);
                 assert_eq!(updated, expected);
+                kernel.combine([T::TWO, -T::ONE], [a, b], &mut updated[j..j + len]);
+                (0..len).for_each(|k| expected[j + k] += T::TWO * a[k] - b[k]);
+                assert_eq!(updated, expected);
             }
         }
     }

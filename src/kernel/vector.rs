@@ -46,21 +46,35 @@ pub fn dot<T: Real>(unit: Unit, a: &[T], b: &[T]) -> T {
             sum = sum.add_product(load(a, at), load(b, at));
             at += width;
         }
-        (at..len).fold(sum.sum(), |sum, i| sum + *a.get_unchecked(i) * *b.get_unchecked(i))
+        (at..at + width - 1)
+            .filter(|&i| i < len)
+            .fold(sum.sum(), |sum, i| sum + *a.get_unchecked(i) * *b.get_unchecked(i))
     })
 }
 
 #[inline(always)]
-pub fn axpy<T: Real>(unit: Unit, scale: T, x: &[T], y: &mut [T]) {
+pub fn combine<T: Real, const N: usize>(unit: Unit, scales: [T; N], x: [&[T]; N], y: &mut [T]) {
     // SAFETY: `unit` proves the instructions present, and every access ends at or before `len`.
     unit.enable(move || unsafe {
-        let (len, width) = (x.len().min(y.len()), T::Lanes::COUNT);
-        let (x, y, scales) = (x.as_ptr(), y.as_mut_ptr(), T::Lanes::splat(scale));
-        let whole = len - len % width;
-        for at in (0..whole / width).map(|group| group * width) {
-            T::Lanes::load(y.add(at)).add_product(scales, T::Lanes::load(x.add(at))).store(y.add(at));
+        let (len, width) = (x.iter().fold(y.len(), |len, x| len.min(x.len())), T::Lanes::COUNT);
+        let (y, whole) = (y.as_mut_ptr(), len - len % width);
+        let mut spread = [T::Lanes::splat(T::ZERO); N];
+        for k in 0..N {
+            spread[k] = T::Lanes::splat(scales[k]);
         }
-        (whole..len).for_each(|i| *y.add(i) += scale * *x.add(i));
+        for at in (0..whole / width).map(|group| group * width) {
+            let mut sum = T::Lanes::load(y.add(at));
+            for k in 0..N {
+                sum = sum.add_product(spread[k], T::Lanes::load(x[k].as_ptr().add(at)));
+            }
+            sum.store(y.add(at));
+        }
+        // A fixed count keeps the compiler from vectorising the short rest again.
+        for at in (whole..whole + width - 1).filter(|&at| at < len) {
+            for k in 0..N {
+                *y.add(at) += scales[k] * *x[k].get_unchecked(at);
+            }
+        }
     })
 }
 
@@ -91,7 +105,7 @@ pub fn tile<T: Real, const A: usize, const B: usize>(unit: Unit, a: [&[T]; A], b
                 products[i][j] = sums[i][j].sum();
             }
         }
-        for at in at..len {
+        for at in (at..at + width - 1).filter(|&at| at < len) {
             for i in 0..A {
                 for j in 0..B {
                     products[i][j] += *a[i].get_unchecked(at) * *b[j].get_unchecked(at);

@@ -53,17 +53,40 @@ impl<T: Real> Factor<T> {
     /// Solves `L·Lᵀ·y = vector` in place.
     pub async fn solve(&self, kernel: Kernel, meter: &Meter, vector: &mut [T]) {
         self.forward(kernel, meter, vector).await;
-        for i in (0..self.len).rev() {
-            let row = &self.rows[start(i)..=start(i) + i];
-            vector[i] *= row[i];
-            kernel.axpy(-vector[i], &row[..i], vector);
-            meter.spend(i).await;
+        self.backward(kernel, meter, vector).await;
+    }
+
+    /// Solves `Lᵀ·y = vector` in place.
+    pub async fn backward(&self, kernel: Kernel, meter: &Meter, vector: &mut [T]) {
+        for first in (0..self.len).step_by(STRETCH).rev() {
+            self.backward_rows(kernel, first..self.len.min(first + STRETCH), vector);
+            meter.spend(STRETCH * (first + STRETCH / 2)).await;
+        }
+    }
+
+    #[inline(never)]
+    fn backward_rows(&self, kernel: Kernel, mut rows: core::ops::Range<usize>, vector: &mut [T]) {
+        let row = |i: usize| &self.rows[start(i)..=start(i) + i];
+        // Four rows share each update of the part that is not solved yet.
+        while kernel.is_vector() && rows.len() >= 4 {
+            rows.end -= 4;
+            let (first, band) = (rows.end, [0, 1, 2, 3].map(|k| row(rows.end + k)));
+            let (earlier, solved) = vector[..first + 4].split_at_mut(first);
+            for k in (0..4).rev() {
+                solved[k] *= band[k][first + k];
+                (0..k).for_each(|j| solved[j] -= solved[k] * band[k][first + j]);
+            }
+            kernel.combine([0, 1, 2, 3].map(|k| -solved[k]), band, earlier);
+        }
+        for i in rows.rev() {
+            vector[i] *= row(i)[i];
+            kernel.axpy(-vector[i], &row(i)[..i], vector);
         }
     }
 
     /// Adds a coordinate, given its diagonal entry and its other entries after [`Factor::forward`].
-    /// `size` is the scale of the diagonal's rounding error.
-    pub fn push(&mut self, kernel: Kernel, solved: &[T], diagonal: T, size: T) {
+    /// `size` is the scale of the diagonal's rounding error. Returns the pivot, before it is regularised.
+    pub fn push(&mut self, kernel: Kernel, solved: &[T], diagonal: T, size: T) -> T {
         let row = &mut self.rows[start(self.len)..=start(self.len) + self.len];
         row.iter_mut().zip(solved).for_each(|(to, &from)| *to = from);
         // The block may be singular. A small pivot then sends the step along the null space, as far
@@ -71,6 +94,7 @@ impl<T: Real> Factor<T> {
         let pivot = (diagonal - kernel.dot(&solved[..self.len], solved)).magnitude();
         row[self.len] = T::ONE / pivot.at_least(T::of(64.0) * T::EPS * size).at_least(T::FLAT).sqrt();
         self.len += 1;
+        pivot
     }
 
     /// Removes a coordinate by Givens rotations. `cosines` and `sines` are scratch.
