@@ -79,7 +79,7 @@ impl<T: Real> Oracle<T> for Risk<'_, T> {
         self.model.validate(kernel)
     }
 
-    fn metric(&self, kernel: Kernel, out: &mut [T], spare: &mut [T]) -> Result {
+    fn metric(&self, kernel: Kernel, out: &mut [T], spare: &mut [T], _: &mut [T]) -> Result {
         self.samples.spreads(kernel, self.plain(), false, T::ONE / self.convexity, out, spare)
     }
 

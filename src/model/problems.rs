@@ -53,8 +53,11 @@ impl<'a, T: Real> Problem<'a, T> {
         upper: &'a [T],
         total: T,
     ) -> Result<Self> {
-        Ok(Self::qp(Matrix::diagonal(curvature)?, linear, lower, upper)
-            .with_constraint(Constraint::sum(total)))
+        Ok(Self::new(
+            Quadratic::semidefinite(Matrix::diagonal(curvature)?, linear),
+            ElasticNet::bounds(lower, upper),
+        )
+        .with_constraint(Constraint::sum(total)))
     }
 
     /// The Google problem: the `x` that sums to one and minimises `‖Ax − x‖²/(2n)`, which for a

@@ -71,7 +71,7 @@ impl<T: Real> Oracle<T> for Custom<'_, T> {
     }
 
     /// Without known curvatures, the variables are taken to be of order one.
-    fn metric(&self, _: Kernel, out: &mut [T], _: &mut [T]) -> Result {
+    fn metric(&self, _: Kernel, out: &mut [T], _: &mut [T], _: &mut [T]) -> Result {
         out.fill(self.function.scale());
         Ok(())
     }

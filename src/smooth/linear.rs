@@ -151,7 +151,7 @@ impl<T: Real> Oracle<T> for LinearModel<'_, T> {
         Ok(floor)
     }
 
-    fn metric(&self, kernel: Kernel, out: &mut [T], spare: &mut [T]) -> Result {
+    fn metric(&self, kernel: Kernel, out: &mut [T], spare: &mut [T], _: &mut [T]) -> Result {
         let curvature = self.loss.traits().max_curvature;
         let (out, intercept) = out.split_at_mut(out.len().min(self.matrix.columns()));
         intercept.fill(curvature);

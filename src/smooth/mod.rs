@@ -1,5 +1,6 @@
 //! The smooth part `f`.
 
+mod curvature;
 mod function;
 mod linear;
 mod lipschitz;

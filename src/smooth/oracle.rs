@@ -84,8 +84,13 @@ pub trait Oracle<T: Real>: Sync {
     fn validate(&self, kernel: Kernel) -> Result<T>;
 
     /// Checks the matrix's values, and writes each coordinate's curvature bound once the intercept
-    /// is eliminated. An empty `out` only checks. `spare` is scratch as long as `out`.
-    fn metric(&self, kernel: Kernel, out: &mut [T], spare: &mut [T]) -> Result;
+    /// is eliminated. An empty `out` only checks. `spare` is scratch as long as `out`. `check`
+    /// is scratch of `check_len` values, or empty to skip the checks that need it.
+    fn metric(&self, kernel: Kernel, out: &mut [T], spare: &mut [T], check: &mut [T]) -> Result;
+
+    fn check_len(&self) -> usize {
+        0
+    }
 
     /// Entry `(a, b)` of a matrix that bounds the Hessian. If the form is opaque, the Lipschitz
     /// constant of block `a`.

@@ -1,5 +1,6 @@
 //! A quadratic with an explicit Hessian.
 
+use super::curvature::is_indefinite;
 use super::{Evaluation, Form, Oracle, Outline};
 use crate::blocks::Block;
 use crate::error::{Argument, Error, ErrorKind, Result};
@@ -10,18 +11,28 @@ use crate::real::{Real, Sum};
 /// `f(x) = xᵀPx/2 + qᵀx`, with `P` dense, sparse or diagonal.
 ///
 /// `P` must be symmetric, with both triangles stored, and positive semidefinite. Set-up checks the
-/// symmetry and every 2 × 2 minor. Other negative curvature is an error once a method meets it,
-/// but proving that there is none would take a factorisation.
+/// symmetry and every 2 × 2 minor. Other negative curvature is an error once it is met.
 #[derive(Clone, Copy)]
 pub struct Quadratic<'a, T: Real> {
     p: Matrix<'a, T>,
     q: &'a [T],
+    /// Set by the constructor, so that a program which vouches for `P` does not link it.
+    is_indefinite: Option<Search<T>>,
 }
 
+type Search<T> = fn(&Matrix<T>, Kernel, &mut [T]) -> bool;
+
 impl<'a, T: Real> Quadratic<'a, T> {
-    /// The quadratic of `p` and `q`.
+    /// The quadratic of `p` and `q`. Set-up searches `p` for negative curvature, with up to 40
+    /// products or four million multiply-adds, whichever is more.
     pub fn new(p: Matrix<'a, T>, q: &'a [T]) -> Self {
-        Self { p: if p.prefers_rows() { p.transposed() } else { p }, q }
+        Self { is_indefinite: (!p.is_diagonal()).then_some(is_indefinite), ..Self::semidefinite(p, q) }
+    }
+
+    /// As [`new`](Self::new) without the search, for a `p` that is semidefinite by construction.
+    /// If it is not, a local minimum may be reported as converged.
+    pub fn semidefinite(p: Matrix<'a, T>, q: &'a [T]) -> Self {
+        Self { p: if p.prefers_rows() { p.transposed() } else { p }, q, is_indefinite: None }
     }
 
     /// What is wrong with the off-diagonal entry `(i, j)`, given the diagonal entry `(j, j)`.
@@ -63,7 +74,11 @@ impl<T: Real> Oracle<T> for Quadratic<'_, T> {
         Ok(T::ZERO)
     }
 
-    fn metric(&self, _: Kernel, out: &mut [T], _: &mut [T]) -> Result {
+    fn check_len(&self) -> usize {
+        if self.is_indefinite.is_some() { self.p.columns().saturating_mul(2) } else { 0 }
+    }
+
+    fn metric(&self, kernel: Kernel, out: &mut [T], _: &mut [T], check: &mut [T]) -> Result {
         for j in 0..self.p.columns() {
             let diagonal = self.p.get(j, j);
             let mut fault = if diagonal.finite() {
@@ -85,7 +100,9 @@ impl<T: Real> Oracle<T> for Quadratic<'_, T> {
                 *out = diagonal;
             }
         }
-        Ok(())
+        let indefinite =
+            self.is_indefinite.is_some_and(|search| !check.is_empty() && search(&self.p, kernel, check));
+        Argument::Matrix.require(!indefinite, ErrorKind::NotConvex)
     }
 
     fn lipschitz(&self, _: Kernel, a: usize, b: usize) -> T {

@@ -34,8 +34,8 @@ pub struct Head<T: Real> {
     /// Its true lifetime is that of the solver's borrow.
     problem: UnsafeCell<Problem<'static, T>>,
     iterate: UnsafeCell<Iterate<T>>,
-    /// Scratch for checking a graph, apart from all that a solve uses.
-    components: UnsafeCell<Buf<u32>>,
+    /// Scratch for checking a graph and a matrix, apart from all that a solve uses.
+    checks: UnsafeCell<(Buf<u32>, Buf<T>)>,
 }
 
 /// What an update must keep, because the workspace was carved for it.
@@ -43,6 +43,7 @@ pub struct Head<T: Real> {
 pub struct Shape {
     pub outline: Outline,
     form: u8,
+    check_len: usize,
     blocks: (usize, usize),
     separable: bool,
     edges: Option<usize>,
@@ -61,6 +62,7 @@ impl Shape {
         Ok(Self {
             outline: smooth.outline(),
             form,
+            check_len: smooth.check_len(),
             blocks: (blocks.count, blocks.widest),
             separable: penalty.is_separable(),
             edges,
@@ -157,7 +159,8 @@ fn lay_out<T: Real, A: Algorithm<T>, S, F>(
     let objective = A::Side::objective(&view)?;
     A::admit(&objective, objective.penalty.validate(&objective.blocks)?)?;
     let iterate = Iterate::new(&objective, if A::Side::DUAL { shape.outline.dimension() } else { 0 }, arena);
-    let components = arena.vector(if shape.edges.is_some() { shape.blocks.0 } else { 0 });
+    let checks =
+        (arena.vector(if shape.edges.is_some() { shape.blocks.0 } else { 0 }), arena.vector(shape.check_len));
     let algorithm = A::new(&objective, options, arena)?;
     let machine = arena.place::<Machine<T, A, S, F>>();
     arena.fits()?;
@@ -184,7 +187,7 @@ fn lay_out<T: Real, A: Algorithm<T>, S, F>(
         (&raw mut (*to).head.gradient).write(iterate.gradient.alias());
         (&raw mut (*to).head.problem).cast::<Problem<T>>().copy_from_nonoverlapping(problem, 1);
         (&raw mut (*to).head.iterate).write(UnsafeCell::new(iterate));
-        (&raw mut (*to).head.components).write(UnsafeCell::new(components));
+        (&raw mut (*to).head.checks).write(UnsafeCell::new(checks));
         (&raw mut (*to).algorithm).write(UnsafeCell::new(algorithm));
         (&raw mut (*to).spawn).write(spawn);
     }
@@ -199,14 +202,16 @@ impl<T: Real> Head<T> {
     #[inline(never)]
     unsafe fn adopt(&self, objective: &Objective<T>, setup: Setup<T>) -> Result {
         let floor = objective.smooth.validate(self.kernel)?;
+        // SAFETY: nothing else uses this scratch.
+        let (components, check) = unsafe { &mut *self.checks.get() };
+        let mut check = &mut **check;
         if let (true, Some(edges)) =
             (setup.matrix_is_new(), objective.constraint.and_then(|constraint| constraint.edges))
         {
-            // SAFETY: nothing else uses this scratch.
-            (edges.check)(edges.list, unsafe { &mut *self.components.get() })?;
+            (edges.check)(edges.list, components)?;
         }
         if let Setup::Update(Change::Matrix) = setup {
-            objective.smooth.metric(self.kernel, &mut [], &mut [])?;
+            objective.smooth.metric(self.kernel, &mut [], &mut [], core::mem::take(&mut check))?;
         }
         // SAFETY: an update can no longer be refused, and a first set-up has no future yet.
         let at = unsafe { &mut *self.iterate.get() };
@@ -215,7 +220,7 @@ impl<T: Real> Head<T> {
             at.primal.fill(T::ZERO);
         }
         if setup.matrix_is_new() {
-            objective.smooth.metric(self.kernel, &mut at.metric, &mut at.gradient)?;
+            objective.smooth.metric(self.kernel, &mut at.metric, &mut at.gradient, check)?;
             at.fresh = false;
         }
         at.floor = floor;

@@ -1,0 +1,42 @@
+//! A search for negative curvature in two vectors of memory, by Lanczos's recurrence.
+
+use crate::kernel::Kernel;
+use crate::matrix::Matrix;
+use crate::real::Real;
+use crate::sample::Random;
+
+/// The search may always take this many products, and more while they cost `WORK` in all.
+const LEAST_STEPS: usize = 40;
+const WORK: usize = 1 << 22;
+
+/// Whether the symmetric `p`, scaled to a unit diagonal, is seen to have an eigenvalue below what
+/// rounding explains. `scratch` holds two values a column.
+///
+/// The recurrence's tridiagonal matrix has its eigenvalues within the range of `p`'s, and the
+/// extreme ones first. So a negative pivot in its factorisation is a proof.
+pub fn is_indefinite<T: Real>(p: &Matrix<T>, kernel: Kernel, scratch: &mut [T]) -> bool {
+    let n = p.columns();
+    let (vector, next) = scratch.split_at_mut(n);
+    // A zero on the diagonal has a zero column, which plays no part.
+    let diagonal = |j| Some(p.get(j, j)).filter(|&value| value >= T::min_positive_value()).unwrap_or(T::ONE);
+    let mut random = Random::new(0);
+    for j in 0..n {
+        (vector[j], next[j]) = (T::ZERO, (random.fraction::<T>() - T::HALF) / diagonal(j).sqrt());
+    }
+    let mut pivot = T::INF;
+    for _ in 0..n.saturating_mul(3).min(LEAST_STEPS.max(WORK / (p.entries(0..n) + 8 * n))) {
+        let beta = (0..n).fold(T::ZERO, |sum, j| sum + diagonal(j) * next[j] * next[j]).sqrt();
+        if beta <= T::EPS {
+            break;
+        }
+        (0..n).for_each(|j| (vector[j], next[j]) = (next[j] / beta, -beta * (diagonal(j) * vector[j])));
+        (0..n).for_each(|j| p.axpy(kernel, j, vector[j], next));
+        let alpha = kernel.dot(vector, next);
+        (0..n).for_each(|j| next[j] = next[j] / diagonal(j) - alpha * vector[j]);
+        pivot = alpha + T::ROOT_EPS + T::of(64.0) * T::EPS * (alpha + beta) - beta * beta / pivot;
+        if pivot <= T::ZERO {
+            return true;
+        }
+    }
+    false
+}
