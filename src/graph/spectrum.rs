@@ -86,7 +86,7 @@ impl<'a, T: Real> Spectrum<'a, T> {
         let mut spare = arena.optional_vector(objective.blocks.bound_room());
         arena.fits()?;
         smooth.validate(KERNEL)?;
-        smooth.metric(KERNEL, &mut [], &mut [])?;
+        smooth.metric(KERNEL, &mut [], &mut [], &mut [])?;
         if let Some(edges) = constraint.edges {
             (edges.check)(edges.list, &mut components)?;
         }
