@@ -1,0 +1,132 @@
+//! Indefinite, unbounded, infeasible and badly conditioned problems.
+
+use crate::support::{
+    Case, Faults, INF, Judge, Loss, Penalty, Random, Setup, dot, each, expect, q, refused, seeds,
+};
+use coordstep::{Argument, Change, ErrorKind, Status};
+
+#[test]
+fn both_triangles_of_a_quadratic_count() {
+    expect(&Case::quadratic(&[[2.0, 1.0], [1.0, 2.0]], &[-3.0, -3.0]), &[1.0, 1.0]);
+    for p in [[[2.0, 1.0], [0.0, 2.0]], [[2.0, 0.0], [1.0, 2.0]], [[2.0, 1.0], [0.5, 2.0]]] {
+        refused(&Case::quadratic(&p, &[-3.0, -3.0]), ErrorKind::NotSymmetric, Argument::Matrix);
+    }
+}
+
+#[test]
+fn an_indefinite_quadratic_is_refused() {
+    // Every 2 × 2 minor of the last is positive, and zero is a local minimum of it within the box.
+    let cases = [
+        Case::quadratic(&[[1.0, 0.0], [0.0, -1.0]], &[-1.0, 0.0]),
+        Case::quadratic(&[[1.0, 2.0], [2.0, 1.0]], &[-1.0, 0.0]),
+        Case::quadratic(&[[0.0, 1e-3], [1e-3, 1.0]], &[0.0, 0.0]),
+        Case::quadratic(&[[1.0, -0.6, -0.6], [-0.6, 1.0, -0.6], [-0.6, -0.6, 1.0]], &[0.01; 3]),
+    ];
+    for case in &cases {
+        for case in [case.clone(), case.within(&[0.0], &[1.0]), case.subject_to(&[], 1.0)] {
+            refused(&case, ErrorKind::NotConvex, Argument::Matrix);
+        }
+    }
+    let convex = cases[3].but(|case| (0..3).for_each(|j| case.columns[j][j] = 2.0));
+    for setup in Setup::all(&convex) {
+        let mut solver = setup.start(&convex).unwrap();
+        solver.run(10).unwrap();
+        assert_eq!(solver.update(&cases[3], Change::Matrix).unwrap_err().kind(), ErrorKind::NotConvex);
+        assert_eq!(solver.solve(), setup.solve(&convex));
+    }
+}
+
+#[test]
+fn one_slightly_negative_eigenvalue_is_found_and_a_zero_one_is_not() {
+    for seed in seeds(40) {
+        let mut random = Random::new(seed);
+        let (n, setup) = (3 + random.below(100), Setup::new("auto", random.chance(0.5)));
+        let rows = 1 + random.below(2 * n);
+        let (mut columns, null) = (random.columns(rows, n, 1.0), random.vector(n));
+        let image = Case::quadratic(&columns, &[]).image(&null);
+        for (column, share) in columns.iter_mut().zip(&null) {
+            column
+                .iter_mut()
+                .zip(&image)
+                .for_each(|(value, image)| *value -= image * share / dot(&null, &null));
+        }
+        let (singular, units) = (random.fit(&columns, None, 1.0), random.vector(n));
+        for dent in [0.0, 0.01] {
+            let mut case = singular.clone();
+            for (i, j) in (0..n * n).map(|at| (at / n, at % n)) {
+                let value = &mut case.columns[j][i];
+                *value = (*value - dent * (null[i] * null[j]) / dot(&null, &null)) * (units[i] * units[j]);
+            }
+            let refusal = setup.start(&case).err().map(|error| error.kind());
+            assert_eq!(refusal, (dent > 0.0).then_some(ErrorKind::NotConvex), "seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn unbounded_problems_are_recognised() {
+    let flat = Case::quadratic(&[[0.0; 2]; 2], &[-1.0, 0.0]);
+    let cases = [
+        flat.clone(),
+        flat.within(&[0.0], &[]),
+        flat.subject_to(&[], 1.0),
+        Case { penalty: Penalty::Net(0.5, 0.0), ..flat.clone() },
+        Case::quadratic(&[[0.0, 0.0], [0.0, 1.0]], &[1e-3, 100.0]),
+        Case::quadratic(&[[0.0, 0.0], [0.0, 1.0]], &[1.0, 1.0]).subject_to(&[0.0, 1.0], 1.0),
+    ];
+    for case in cases {
+        each(&case, |_, outcome| outcome.status == Status::Unbounded);
+    }
+    // Along a ray that is no axis, coordinate steps need not get far enough to tell.
+    let valley = Case::quadratic(&[[1.0, -1.0], [-1.0, 1.0]], &[-1.0, 0.0]);
+    for case in [valley.subject_to(&[1.0, -1.0], 2.0), valley.within(&[0.0], &[]), valley] {
+        each(&case, |setup, outcome| {
+            outcome.status == Status::Unbounded
+                || (!setup.is_default() && outcome.status != Status::Converged)
+        });
+    }
+    expect(&Case { penalty: Penalty::Net(1.5, 0.0), ..flat.clone() }, &[0.0, 0.0]);
+    expect(&flat.within(&[], &[1e9, INF]), &[1e9, 0.0]);
+}
+
+#[test]
+fn infeasible_problems_are_recognised_and_can_be_mended() {
+    let boxed = q().within(&[0.0], &[1.0]);
+    let cases =
+        [boxed.subject_to(&[], 3.0), boxed.subject_to(&[1.0, -1.0], -1.001), q().subject_to(&[0.0], 1.0)];
+    for case in cases {
+        for setup in Setup::all(&case) {
+            let mut solver = setup.start(&case).unwrap();
+            assert_eq!(solver.solve().unwrap().status, Status::Infeasible, "{setup}");
+            solver.update(&boxed.subject_to(&[], 2.0), Change::Matrix).unwrap();
+            let outcome = solver.solve().unwrap();
+            assert_eq!((outcome.status, outcome.x), (Status::Converged, vec![1.0, 1.0]), "{setup}");
+        }
+    }
+}
+
+/// Without a penalty there is no gap, and a small gradient can hide a large error.
+#[test]
+fn bad_conditioning_does_not_pass_as_convergence() {
+    let mut faults = Faults::default();
+    for seed in seeds(40) {
+        let mut random = Random::new(seed);
+        let (single, n) = (random.chance(0.6), 2 + random.below(12));
+        // One direction is nearly singular, so that all else converges quickly.
+        let (mut columns, closeness) =
+            (random.columns(n + 8, n, 1.0), random.decades(if single { -5.0 } else { -7.0 }, -2.0));
+        columns[1] = columns[0].iter().zip(&columns[1]).map(|(a, b)| a + closeness * b).collect();
+        let loss = random.pick(&[Loss::Squared, Loss::Squared, Loss::Huber(1.0), Loss::Logistic]);
+        let case = random.fit(&columns, Some(loss), 3.0);
+        let judge = Judge::new(&case, single);
+        for setup in Setup::all(&case).into_iter().filter(|setup| setup.single == single).step_by(2) {
+            faults.check(format_args!("seed {seed}, {case}, {closeness:.0e}: {setup}"), || {
+                let setup =
+                    Setup { max_epochs: 1000, tolerance: Some(if single { 1e-4 } else { 1e-6 }), ..setup };
+                let outcome = setup.solve(&case).unwrap();
+                judge.fault(&setup, &outcome).map_or(Ok(()), |fault| Err(format!("{fault}; {outcome}")))
+            });
+        }
+    }
+    faults.assert_none();
+}
