@@ -44,7 +44,7 @@ coded! {
     ErrorKind, message {
         NullPointer = 1 => "is a null pointer",
         Misaligned = 2 => "is not aligned for its type",
-        Overlap = 3 => "overlaps memory that the call writes",
+        Overlap = 3 => "overlaps the memory of another argument",
         StructSize = 4 => "has a size field that this library does not know: initialise the struct first",
         NotInitialised = 5 => "was not initialised at this address and in this width",
         Busy = 6 => "is in use: a callback cannot call into its own solver",
@@ -109,6 +109,8 @@ coded! {
         Kernel = 25 => "kernel",
         Alphas = 26 => "alphas",
         Message = 27 => "message",
+        Change = 28 => "change",
+        Weights = 29 => "weights",
     }
 }
 

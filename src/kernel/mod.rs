@@ -53,6 +53,18 @@ impl Kernel {
         Self(native::Unit::detect())
     }
 
+    /// What [`detect`](Self::detect) gives on the best processor of this architecture, as a constant
+    /// for the C interface to point at.
+    ///
+    /// # Safety
+    /// It must not be used until `detect` has returned its equal.
+    #[doc(hidden)]
+    #[allow(invalid_value, unreachable_code, reason = "that branch is taken only where there is a unit")]
+    pub const unsafe fn assume_fastest() -> Self {
+        // SAFETY: a unit has no bytes, and the option has one only if a unit can exist.
+        Self(if size_of::<Self>() == 0 { None } else { Some(unsafe { core::mem::zeroed() }) })
+    }
+
     /// `portable`, `avx2+fma` or `neon`. It is a C string, so that C callers share it.
     pub fn name(self) -> &'static core::ffi::CStr {
         if self.is_vector() { native::NAME } else { c"portable" }

@@ -1,0 +1,17 @@
+//! A panic is a bug in the library, never bad input. It stops at an instruction that a debugger or
+//! a fault handler catches. The message is ignored, so that no formatting code is linked.
+
+#[panic_handler]
+fn trap(_: &core::panic::PanicInfo) -> ! {
+    loop {
+        // SAFETY: each instruction raises a fault, and touches no memory.
+        unsafe {
+            #[cfg(any(target_arch = "arm", target_arch = "aarch64"))]
+            core::arch::asm!("udf #0", options(nomem, nostack));
+            #[cfg(any(target_arch = "riscv32", target_arch = "riscv64"))]
+            core::arch::asm!("unimp", options(nomem, nostack));
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            core::arch::asm!("ud2", options(nomem, nostack));
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! Methods
+//!
+//! Each function returns a static object. A program links only the methods that it names. A method
+//! that does not apply to a problem refuses it, with an error that says what to use.
+
+use super::{Real, tag};
+use crate::pointer::{Opaque, Tagged};
+use coordstep::{self as cs, Argument};
+
+/// A way to solve a problem.
+pub struct Method(());
+
+impl Opaque for cs::Method<Real> {
+    type Outside = Method;
+    const TAG: u32 = tag(b'A');
+    const ARGUMENT: Argument = Argument::Method;
+}
+
+/// The fastest method that applies. It links all that it may choose, so firmware should name
+/// one of them instead.
+#[unsafe(export_name = symbol!(method_auto))]
+pub extern "C" fn method_auto() -> *const Method {
+    Tagged::choice(&const { Tagged::new(cs::Method::<Real>::auto()) })
+}
+
+/// Coordinate steps on a working set, with a Gram cache and Newton steps. What auto picks for a
+/// smooth linear model or a quadratic.
+#[unsafe(export_name = symbol!(method_working_set))]
+pub extern "C" fn method_working_set() -> *const Method {
+    Tagged::choice(&const { Tagged::new(cs::Method::<Real>::working_set()) })
+}
+
+/// working_set under a constraint, with steps on the worst pairs.
+#[unsafe(export_name = symbol!(method_greedy_pairs))]
+pub extern "C" fn method_greedy_pairs() -> *const Method {
+    Tagged::choice(&const { Tagged::new(cs::Method::<Real>::greedy_pairs()) })
+}
+
+/// working_set on the dual: for a support vector machine without intercept.
+#[unsafe(export_name = symbol!(method_dual_working_set))]
+pub extern "C" fn method_dual_working_set() -> *const Method {
+    Tagged::choice(&const { Tagged::new(cs::Method::<Real>::dual_working_set()) })
+}
+
+/// greedy_pairs on the dual: for a support vector machine with intercept.
+#[unsafe(export_name = symbol!(method_dual_pairs))]
+pub extern "C" fn method_dual_pairs() -> *const Method {
+    Tagged::choice(&const { Tagged::new(cs::Method::<Real>::dual_pairs()) })
+}
+
+/// A search on the multiplier, for a diagonal quadratic under a constraint: resource allocation.
+#[unsafe(export_name = symbol!(method_price_search))]
+pub extern "C" fn method_price_search() -> *const Method {
+    Tagged::choice(&const { Tagged::new(cs::Method::<Real>::price_search()) })
+}
+
+/// Randomized block prox-gradient, after Takac and Richtarik. With one block, proximal gradient.
+#[unsafe(export_name = symbol!(method_rcd))]
+pub extern "C" fn method_rcd() -> *const Method {
+    Tagged::choice(&const { Tagged::new(cs::Method::<Real>::rcd()) })
+}
+
+/// The accelerated method of Lin, Lu and Xiao. With one block, accelerated proximal gradient.
+#[unsafe(export_name = symbol!(method_apcg))]
+pub extern "C" fn method_apcg() -> *const Method {
+    Tagged::choice(&const { Tagged::new(cs::Method::<Real>::apcg()) })
+}
+
+/// Lu and Xiao's nonmonotone search, RBCNMG. It needs no Lipschitz constants and no convexity.
+#[unsafe(export_name = symbol!(method_nonmonotone))]
+pub extern "C" fn method_nonmonotone() -> *const Method {
+    Tagged::choice(&const { Tagged::new(cs::Method::<Real>::nonmonotone()) })
+}
+
+/// The monotone search RBCD-LS. It needs no Lipschitz constants and no convexity.
+#[unsafe(export_name = symbol!(method_line_search))]
+pub extern "C" fn method_line_search() -> *const Method {
+    Tagged::choice(&const { Tagged::new(cs::Method::<Real>::line_search()) })
+}
+
+/// Proximal stochastic dual coordinate ascent, after Shalev-Shwartz and Zhang.
+#[unsafe(export_name = symbol!(method_sdca))]
+pub extern "C" fn method_sdca() -> *const Method {
+    Tagged::choice(&const { Tagged::new(cs::Method::<Real>::sdca()) })
+}
+
+/// Zhang and Xiao's stochastic primal-dual coordinate method. It needs a smooth loss.
+#[unsafe(export_name = symbol!(method_spdc))]
+pub extern "C" fn method_spdc() -> *const Method {
+    Tagged::choice(&const { Tagged::new(cs::Method::<Real>::spdc()) })
+}
+
+/// apcg on the dual.
+#[unsafe(export_name = symbol!(method_dual_apcg))]
+pub extern "C" fn method_dual_apcg() -> *const Method {
+    Tagged::choice(&const { Tagged::new(cs::Method::<Real>::dual_apcg()) })
+}
+
+/// Necoara and Patrascu's steps on random pairs of blocks, under a constraint.
+#[unsafe(export_name = symbol!(method_random_pairs))]
+pub extern "C" fn method_random_pairs() -> *const Method {
+    Tagged::choice(&const { Tagged::new(cs::Method::<Real>::random_pairs()) })
+}

@@ -1,0 +1,118 @@
+//! Workspace sizes
+//!
+//! The first four functions equal the macros of the same names, but saturate at SIZE_MAX.
+
+use super::{Method, Options, Problem, Real, Statement};
+use crate::error::{Error, Refusal, Result, entry};
+use crate::pointer::{Opaque, Span, check, output};
+use coordstep::{self as cs, Argument};
+use core::ffi::c_void;
+
+/// The bytes at the front of a workspace that the solver's handle takes. They are the same on every
+/// target, since the size of the rest decides the caches, and so the result's bits.
+pub(super) const HANDLE_BYTES: usize = 32;
+
+/// The alignment that a workspace needs.
+#[repr(align(8))]
+struct Aligned;
+
+/// The caller's buffer, checked against the problem.
+pub(super) struct Site {
+    pub(super) span: Span,
+    start: *mut u8,
+    bytes: usize,
+}
+
+impl Site {
+    #[inline(always)]
+    pub(super) fn new(workspace: *mut c_void, bytes: usize, statement: &Statement) -> Result<Self> {
+        check(workspace.cast::<Aligned>(), 0, Argument::Workspace)?;
+        let span = check(workspace.cast::<u8>(), bytes, Argument::Workspace)?;
+        statement.require_apart(span, Argument::Workspace)?;
+        Ok(Self { span, start: workspace.cast(), bytes })
+    }
+
+    /// An array to write, which must lie apart from the workspace and the problem.
+    pub(super) unsafe fn output<V>(
+        &self,
+        to: *mut V,
+        len: usize,
+        statement: &Statement,
+    ) -> Result<&'static mut [V]> {
+        output(to, len, &[&statement.loans, &[self.span, Span::of(statement)]])
+    }
+
+    /// Ends any solver that lives here, and gives `work` all but the first `kept` bytes.
+    #[inline(always)]
+    pub(super) unsafe fn occupy<V>(
+        &self,
+        kept: usize,
+        work: impl FnOnce(&'static mut [u8]) -> core::result::Result<V, cs::Error>,
+    ) -> Result<V> {
+        if self.bytes >= size_of::<usize>() {
+            self.start.cast::<usize>().write(0);
+        }
+        let skipped = kept.min(self.bytes & !7);
+        work(core::slice::from_raw_parts_mut(self.start.add(skipped), self.bytes - skipped)).map_err(
+            |error| {
+                Refusal::from(
+                    error.needed_bytes().map_or(error, |bytes| error.at(bytes.saturating_add(kept))),
+                )
+            },
+        )
+    }
+}
+
+fn with_handle(bytes: usize) -> usize {
+    bytes.saturating_add(HANDLE_BYTES)
+}
+
+/// COORDSTEP_WORKSPACE_MIN.
+#[unsafe(export_name = symbol!(workspace_min))]
+pub extern "C" fn workspace_min(rows: usize, columns: usize) -> usize {
+    cs::workspace_min::<Real>(rows, columns)
+}
+
+/// COORDSTEP_CACHE_BYTES.
+#[unsafe(export_name = symbol!(cache_bytes))]
+pub extern "C" fn cache_bytes(coordinates: usize) -> usize {
+    cs::cache_bytes::<Real>(coordinates)
+}
+
+/// COORDSTEP_WORKSPACE_RECOMMENDED.
+#[unsafe(export_name = symbol!(workspace_recommended))]
+pub extern "C" fn workspace_recommended(rows: usize, columns: usize) -> usize {
+    cs::workspace_recommended::<Real>(rows, columns)
+}
+
+/// COORDSTEP_GRAPH_WORKSPACE.
+#[unsafe(export_name = symbol!(graph_workspace))]
+pub extern "C" fn graph_workspace(nodes: usize, edges: usize) -> usize {
+    cs::graph_workspace::<Real>(nodes, edges)
+}
+
+/// The exact sizes for one problem and method, in bytes: the least that coordstep_init accepts on this
+/// target, and room for the caches that pay. Either output may be NULL. It does not read the matrix.
+#[unsafe(export_name = symbol!(workspace_size))]
+pub unsafe extern "C" fn workspace_size(
+    problem: *const Problem,
+    method: *const Method,
+    options: *const Options,
+    minimum: *mut usize,
+    recommended: *mut usize,
+) -> Error {
+    entry(|| {
+        let (statement, method) = (Statement::read(problem)?, *cs::Method::<Real>::read(method)?);
+        let mut settings = cs::Options::default();
+        Options::convert(options, Span::EMPTY, &mut settings)?;
+        let size = cs::Solver::workspace_size(&statement.problem, method, &settings)?;
+        let optional = |to: *mut usize, other: &[usize]| match to.is_null() {
+            true => Ok(&mut [][..]),
+            false => output(to, 1, &[&statement.loans, &[Span::of(statement), Span::of(other)]]),
+        };
+        let minimum = optional(minimum, &[])?;
+        optional(recommended, minimum)?.fill(with_handle(size.recommended));
+        minimum.fill(with_handle(size.minimum));
+        Ok(())
+    })
+}
