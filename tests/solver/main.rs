@@ -1,8 +1,11 @@
 //! The solver's tests through its public interface, in one binary so that it is compiled once.
 
+mod constraint;
 mod contract;
 mod hard_inputs;
 mod ill_posed;
+mod models;
 mod optima;
 mod properties;
+mod refusals;
 mod support;

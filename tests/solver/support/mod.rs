@@ -11,7 +11,7 @@ mod reference;
 
 pub use case::{Case, INF, Loss, Penalty, dot, norm};
 pub use data::{Data, Storage, Width};
-pub use driver::{Driver, METHODS, Order, Outcome, Room, Setup, applies};
+pub use driver::{METHODS, Order, Outcome, Room, Setup, applies};
 pub use expect::{d, each, expect, q, refused};
 pub use generate::seeds;
 pub use judge::{Faults, Judge, violation};
