@@ -57,11 +57,6 @@ impl Partition<'_> {
         Self { offsets: &[], coordinates: self.coordinates, count: self.coordinates, widest: 1 }
     }
 
-    /// The values of scratch with which the widest block's Lipschitz constant can be found tightly.
-    pub fn bound_room(&self) -> usize {
-        if self.widest > 1 { self.widest.saturating_mul(self.widest + 2) } else { 0 }
-    }
-
     /// Block `index`. The one after the last is the intercept.
     #[inline(always)]
     pub fn block(&self, index: usize) -> Block {

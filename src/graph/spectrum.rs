@@ -83,7 +83,7 @@ impl<'a, T: Real> Spectrum<'a, T> {
         Argument::Edges.require(n > 1, ErrorKind::Empty)?;
         let [mut lipschitz, mut coefficients, values, shares] = [n; 4].map(|len| arena.vector::<T>(len));
         let (vectors, mut components) = (arena.vector(n.saturating_mul(n)), arena.vector(n));
-        let mut spare = arena.optional_vector(objective.blocks.bound_room());
+        let mut spare = arena.optional_vector(objective.bound_room());
         arena.fits()?;
         smooth.validate(KERNEL)?;
         smooth.metric(KERNEL, &mut [], &mut [], &mut [])?;

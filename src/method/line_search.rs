@@ -9,6 +9,7 @@
 //! Programming".
 
 use super::algorithm::{Algorithm, PrimalSide, Setup, View};
+use super::gradient::block_gradient;
 use super::schedule::Schedule;
 use crate::blocks::Block;
 use crate::error::{Argument, ErrorKind, Result};
@@ -39,6 +40,8 @@ pub struct Trial<T> {
 pub trait Acceptance<T: Real>: Sized + 'static {
     fn new(options: &Options<T>) -> Result<Self>;
     fn forget(&mut self) {}
+    /// Counts an iteration that changed `F` by `change`.
+    fn record(&mut self, _change: T) {}
     /// If the trial is accepted, the block's next first `θ`. `reference` is its typical curvature.
     fn judge(&mut self, trial: &Trial<T>, theta: T, reference: T) -> Option<T>;
 }
@@ -73,6 +76,18 @@ impl<T: Real> Acceptance<T> for Nonmonotone<T> {
         self.earlier.clear();
     }
 
+    fn record(&mut self, change: T) {
+        if self.earlier.len() == self.window {
+            self.earlier.pop_front();
+        }
+        if self.earlier.len() < self.window {
+            self.earlier.push_back(T::ZERO).ok();
+        }
+        if change != T::ZERO {
+            self.earlier.iter_mut().for_each(|above| *above -= change);
+        }
+    }
+
     fn judge(&mut self, trial: &Trial<T>, theta: T, reference: T) -> Option<T> {
         // A fixed `σ` would stop a problem whose curvature lies far below it.
         let sigma = T::of(1e-4) * reference.at_most(T::ONE);
@@ -80,13 +95,7 @@ impl<T: Real> Acceptance<T> for Nonmonotone<T> {
         if trial.change > highest - T::HALF * sigma * trial.length {
             return None;
         }
-        if self.earlier.len() == self.window {
-            self.earlier.pop_front();
-        }
-        if self.earlier.len() < self.window {
-            self.earlier.push_back(T::ZERO).ok();
-        }
-        self.earlier.iter_mut().for_each(|above| *above -= trial.change);
+        self.record(trial.change);
         Some(if trial.secant > T::ZERO { trial.secant / trial.length } else { T::HALF * theta })
     }
 }
@@ -131,7 +140,7 @@ impl<T: Real, R: Acceptance<T>> Algorithm<T> for LineSearch<T, R> {
             run.check().await?;
             for _ in 0..run.epochs_until_check(self.schedule.check_every) {
                 for _ in 0..run.block_count() {
-                    let block = run.block(self.schedule.draw(run));
+                    let block = self.schedule.draw(run);
                     self.search(run, block).await?;
                 }
                 run.count_steps(run.block_count());
@@ -143,7 +152,8 @@ impl<T: Real, R: Acceptance<T>> Algorithm<T> for LineSearch<T, R> {
 impl<T: Real, R: Acceptance<T>> LineSearch<T, R> {
     async fn search(&mut self, run: &mut Run<'_, T>, block: Block) -> core::result::Result<(), End> {
         let smooth = run.objective.smooth;
-        let work = smooth.gradient(run.kernel, block, &run.at.state, &mut self.before[..block.len()]) + 1;
+        let work = block_gradient(run, block, None) + 1;
+        self.before[..block.len()].copy_from_slice(&run.at.block[..block.len()]);
         let reference = self.schedule.lipschitz[block.index];
         let first = self.thetas[block.index];
         let mut theta = first;
@@ -155,6 +165,7 @@ impl<T: Real, R: Acceptance<T>> LineSearch<T, R> {
                 if theta <= T::of(1024.0) * first {
                     run.note_curvature(block, theta);
                 }
+                self.rule.record(T::ZERO);
                 break;
             }
             let trial = self.try_step(run, block, theta)?;
@@ -217,7 +228,10 @@ impl<T: Real, R: Acceptance<T>> LineSearch<T, R> {
                 smooth.assign(run.kernel, j, from, to, &mut at.state);
             }),
         }
-        smooth.gradient(run.kernel, block, &at.state, &mut self.after[..block.len()]);
+        // The gradient comes in the block scratch, which holds the trial point.
+        self.after[..block.len()].swap_with_slice(&mut run.at.block[..block.len()]);
+        block_gradient(run, block, None);
+        self.after[..block.len()].swap_with_slice(&mut run.at.block[..block.len()]);
         let [mut linear, mut secant, mut length] = [T::ZERO; 3];
         for (k, j) in block.range().enumerate() {
             let d = run.at.block[k] - run.at.x[j];

@@ -3,7 +3,9 @@
 mod algorithm;
 mod apcg;
 mod bias;
+mod gradient;
 mod line_search;
+mod prefetch;
 mod price_search;
 mod random_pairs;
 mod rcd;

@@ -9,6 +9,7 @@
 //! Smooth Optimization".
 
 use super::algorithm::{Algorithm, PrimalSide, Setup, View};
+use super::prefetch::Prefetch;
 use super::rcd::prox_gradient_step;
 use super::schedule::find_lipschitz;
 use crate::blocks::Block;
@@ -30,6 +31,9 @@ pub struct RandomPairs<T: Real> {
     lipschitz: Buf<T>,
     spare: Buf<T>,
     check_every: u32,
+    /// The next two pairs along the edges and the edge after them, whose data is on its way.
+    upcoming: ([[u32; 2]; 2], usize),
+    prefetch: Prefetch,
 }
 
 type Work = core::result::Result<usize, End>;
@@ -49,8 +53,10 @@ impl<T: Real> Algorithm<T> for RandomPairs<T> {
             sampler: Sampler::new(sampling, options.seed, items, arena),
             exponent: sampling.exponent(),
             lipschitz: arena.vector(blocks.count + usize::from(objective.smooth.outline().intercept)),
-            spare: arena.optional_vector(blocks.bound_room()),
+            spare: arena.optional_vector(objective.bound_room()),
             check_every: options.check_every,
+            upcoming: Default::default(),
+            prefetch: Prefetch::default(),
         })
     }
 
@@ -64,7 +70,11 @@ impl<T: Real> Algorithm<T> for RandomPairs<T> {
                     .map_or_else(|| lipschitz[item], |&[i, j]| lipschitz[i as usize] + lipschitz[j as usize])
             };
             self.sampler.prepare(setup.options().map(|options| &options.sampling), &constant);
+            if !edges.is_empty() {
+                self.upcoming = ([(); 2].map(|()| edges[self.sampler.draw()]), self.sampler.draw());
+            }
         }
+        self.prefetch = Prefetch::new(run);
         run.shared.meter.finish(run.make_feasible());
     }
 
@@ -79,8 +89,12 @@ impl<T: Real> Algorithm<T> for RandomPairs<T> {
                     let (i, j) = self.draw(run, anywhere);
                     let work = if penalised {
                         self.scalar_step(run, i, j, anywhere)
+                    } else if i.len() + j.len() == 2 && i != j {
+                        self.block_step(run, [i, j], || [i.start, j.start].into_iter())
+                    } else if i == j {
+                        self.block_step(run, [i], || i.range())
                     } else {
-                        self.block_step(run, i, j)
+                        self.block_step(run, [i, j], || i.range().chain(j.range()))
                     }?;
                     run.spend(work).await;
                 }
@@ -111,8 +125,15 @@ impl<T: Real> RandomPairs<T> {
     fn draw(&mut self, run: &Run<T>, anywhere: bool) -> (Block, Block) {
         let (count, edges) = (run.objective.blocks.count, edges(run));
         if !edges.is_empty() && !anywhere {
-            let [i, j] = edges[self.sampler.draw()];
-            return (run.block(i as usize), run.block(j as usize));
+            let ([now, next], edge) = self.upcoming;
+            self.upcoming = ([next, edges[edge]], self.sampler.draw());
+            self.prefetch.values(run, self.upcoming.1, [edges]);
+            for (next, later) in next.into_iter().zip(edges[edge]) {
+                self.prefetch.values(run, later as usize, [&run.at.x, &self.lipschitz]);
+                self.prefetch.column(run, later as usize);
+                self.prefetch.rows(run, next as usize, [&run.at.state]);
+            }
+            return (run.block(now[0] as usize), run.block(now[1] as usize));
         }
         let mut attempts = 0;
         loop {
@@ -135,12 +156,15 @@ impl<T: Real> RandomPairs<T> {
         self.sampler.random().fraction::<T>() * proposed <= (T::TWO * power(T::HALF)).at_most(T::ONE)
     }
 
-    /// The paper's step.
-    fn block_step(&mut self, run: &mut Run<T>, i: Block, j: Block) -> Work {
-        let (constraint, blocks) = (run.constraint(), &[i, j][..if i == j { 1 } else { 2 }]);
-        let coordinates = || blocks.iter().flat_map(Block::range);
-        let mut work = 0;
-        for &block in blocks {
+    /// The paper's step. The caller lists the blocks' coordinates, so that loops over two unroll.
+    fn block_step<const N: usize, C: Iterator<Item = usize>>(
+        &self,
+        run: &mut Run<T>,
+        blocks: [Block; N],
+        coordinates: impl Fn() -> C,
+    ) -> Work {
+        let (constraint, mut work) = (run.constraint(), 0);
+        for block in blocks {
             work += run.objective.smooth.gradient(
                 run.kernel,
                 block,
@@ -150,11 +174,12 @@ impl<T: Real> RandomPairs<T> {
         }
         let largest =
             coordinates().fold(T::FLAT, |largest, k| largest.at_least(constraint.coefficient(k).magnitude()));
-        let a = |k| constraint.coefficient(k) / largest;
+        let per_largest = T::ONE / largest;
+        let a = |k| constraint.coefficient(k) * per_largest;
         let (along, length) = coordinates()
             .fold((T::ZERO, T::ZERO), |sums, k| (sums.0 + a(k) * run.at.gradient[k], sums.1 + a(k) * a(k)));
         let price = if length > T::ZERO { along / length } else { T::ZERO };
-        let step = T::ONE / (self.lipschitz[i.index] + self.lipschitz[j.index]);
+        let step = T::ONE / blocks.iter().fold(T::ZERO, |sum, block| sum + self.lipschitz[block.index]);
         // Projecting twice leaves an error relative to the step, not to the gradient.
         coordinates().for_each(|k| run.at.gradient[k] -= price * a(k));
         let rest =

@@ -7,6 +7,7 @@
 //! Problems with a Composite Objective Function", Algorithm 1 and Theorem 1.
 
 use super::algorithm::{Algorithm, PrimalSide, Setup, View};
+use super::gradient::block_gradient;
 use super::schedule::Schedule;
 use crate::blocks::Block;
 use crate::error::{Argument, Result};
@@ -57,7 +58,7 @@ impl<T: Real> Algorithm<T> for Rcd<T> {
             for _ in 0..run.epochs_until_check(self.schedule.check_every) {
                 let steps = steps_left.min(run.block_count() as u64) as usize;
                 for _ in 0..steps {
-                    let block = run.block(self.schedule.draw(run));
+                    let block = self.schedule.draw(run);
                     let work = prox_gradient_step(
                         run,
                         block,
@@ -84,7 +85,7 @@ pub fn prox_gradient_step<T: Real>(
 ) -> core::result::Result<usize, End> {
     let pull = regularisation * lipschitz;
     let step = T::ONE / (lipschitz + pull);
-    let work = run.block_gradient(block);
+    let work = block_gradient(run, block, None);
     for (target, j) in run.at.block.iter_mut().zip(block.range()) {
         let x = run.at.x[j];
         let gradient = anchor.get(j).map_or(*target, |&anchor| *target + pull * (x - anchor));

@@ -1,6 +1,7 @@
 //! What the published block methods share: the blocks' Lipschitz constants and the draws.
 
 use super::algorithm::Setup;
+use super::prefetch::Prefetch;
 use crate::blocks::Block;
 use crate::error::Result;
 use crate::kernel::Kernel;
@@ -21,7 +22,7 @@ pub struct Schedule<T: Real> {
     spare: Buf<T>,
     /// The next two draws, whose data is on its way from memory.
     upcoming: [usize; 2],
-    prefetches: bool,
+    prefetch: Prefetch,
 }
 
 impl<T: Real> Schedule<T> {
@@ -34,14 +35,14 @@ impl<T: Real> Schedule<T> {
         }
         let (lipschitz, sampler) =
             (arena.vector(count), Sampler::new(&options.sampling, options.seed, count, arena));
-        let spare = arena.optional_vector(objective.blocks.bound_room());
+        let spare = arena.optional_vector(objective.bound_room());
         Ok(Self {
             lipschitz,
             sampler,
             check_every: options.check_every,
             spare,
             upcoming: [0; 2],
-            prefetches: false,
+            prefetch: Prefetch::default(),
         })
     }
 
@@ -51,22 +52,30 @@ impl<T: Real> Schedule<T> {
             self.sampler.prepare(setup.options().map(|options| &options.sampling), &|i| self.lipschitz[i]);
             self.upcoming = [self.sampler.draw(), self.sampler.draw()];
         }
-        // Prefetching costs instructions, and pays only once the state has outgrown the near caches.
-        self.prefetches = run.objective.blocks.widest == 1 && run.at.state.len() > 1 << 17;
+        self.prefetch = Prefetch::new(run);
     }
 
-    /// The next block's index.
+    /// The next block, for a step on the run's own point.
     #[inline(always)]
-    pub fn draw(&mut self, run: &Run<T>) -> usize {
+    pub fn draw(&mut self, run: &Run<T>) -> Block {
+        self.draw_for(run, [&run.at.x], [&run.at.state])
+    }
+
+    /// The next block, for a step that indexes these vectors by its columns and by their rows.
+    #[inline(always)]
+    pub fn draw_for<const C: usize, const R: usize>(
+        &mut self,
+        run: &Run<T>,
+        by_column: [&[T]; C],
+        by_row: [&[T]; R],
+    ) -> Block {
         let [now, next] = self.upcoming;
         self.upcoming = [next, self.sampler.draw()];
-        if run.kernel.is_vector() && self.prefetches {
-            if let Form::Factored { matrix, .. } = run.form {
-                matrix.prefetch(self.upcoming[1], None);
-                matrix.prefetch(next, Some(&run.at.state));
-            }
-        }
-        now
+        self.prefetch.values(run, self.upcoming[1], [&self.lipschitz]);
+        self.prefetch.values(run, self.upcoming[1], by_column);
+        self.prefetch.column(run, self.upcoming[1]);
+        self.prefetch.rows(run, next, by_row);
+        run.block(now)
     }
 }
 

@@ -71,7 +71,7 @@ impl<T: Real, S: Side<T> + 'static> Algorithm<T> for Apcg<T, S> {
             }
             for _ in 0..epochs {
                 for _ in 0..run.block_count() {
-                    let block = run.block(self.schedule.draw(run));
+                    let block = self.momentum.draw(run, &mut self.schedule);
                     let work = self.momentum.step(run, block, self.schedule.lipschitz[block.index])?;
                     run.spend(work).await;
                 }

@@ -5,6 +5,8 @@
 
 use crate::blocks::Block;
 use crate::method::bias::Bias;
+use crate::method::gradient::block_gradient;
+use crate::method::schedule::Schedule;
 use crate::real::{Real, Sum};
 use crate::run::{End, Run};
 use crate::workspace::{Arena, Buf};
@@ -15,9 +17,10 @@ pub struct Momentum<T> {
     /// The state of `v`, and the image of `u`.
     state_v: Buf<T>,
     state_u: Buf<T>,
-    p: T,
-    q: T,
-    gamma: T,
+    /// A step changes these by about `α`, which with many blocks lies below the precision of `f32`.
+    p: Sum<T>,
+    q: Sum<T>,
+    gamma: Sum<T>,
     /// The strong convexity of `f`, with what was moved into it.
     pub mu: T,
     /// Each block moves `moved·L_i` of its penalty's strong convexity into `f`.
@@ -45,39 +48,45 @@ impl<T: Real> Momentum<T> {
         self.state_v.copy_from_slice(&run.at.state);
         self.u.fill(T::ZERO);
         self.state_u.fill(T::ZERO);
-        (self.p, self.q, self.gamma, self.sums) = (T::ONE, T::ZERO, gamma, (T::ZERO, T::ZERO));
+        (self.p, self.q, self.gamma, self.sums) =
+            (starting_at(T::ONE), Sum::default(), starting_at(gamma), (T::ZERO, T::ZERO));
     }
 
-    /// One iteration on `block`, whose constant is `lipschitz`. Returns the work done.
-    pub fn step(&mut self, run: &mut Run<T>, block: Block, lipschitz: T) -> Result<usize, End> {
-        let (n, gamma, mu) = (T::count(run.block_count()), self.gamma, self.mu);
+    /// The next block, with the loads of the steps after it under way.
+    #[inline(always)]
+    pub fn draw(&self, run: &Run<T>, schedule: &mut Schedule<T>) -> Block {
+        schedule.draw_for(run, [&self.v, &self.u], [&self.state_v, &self.state_u])
+    }
+
+    /// Advances `γ`, and turns `x` into `y` and `z` into `z̃`. Returns `nα`.
+    #[inline(always)]
+    fn mix(&mut self, n: T) -> T {
+        let (gamma, mu) = (self.gamma.total().at_least(self.mu), self.mu);
         // `nα` solves `(nα)² = (1 − α)γ + αμ`, in a form without cancellation.
         let surplus = (gamma - mu) / n;
         let n_alpha =
             (T::TWO * gamma / (surplus + (surplus * surplus + T::of(4.0) * gamma).sqrt())).at_most(T::ONE);
-        let alpha = n_alpha / n;
-        self.gamma = (gamma - alpha * (gamma - mu)).at_least(mu);
-        let (w, beta) = (alpha * gamma / (alpha * gamma + self.gamma), alpha * mu / self.gamma);
-        self.p += w * (self.q - self.p);
-        self.q += beta * (self.p - self.q);
-        let mut work = if self.p - self.q < T::of(0.1) { self.rebase() } else { 0 };
-        let (p, q, smooth, at) = (self.p, self.q, run.objective.smooth, &mut *run.at);
+        let (alpha, fall) = (n_alpha / n, n_alpha * surplus);
+        let next = (gamma - fall).at_least(mu);
+        self.gamma.add(-fall);
+        self.p.add(alpha * gamma / (alpha * gamma + next) * (self.q.total() - self.p.total()));
+        self.q.add(alpha * mu / next * (self.p.total() - self.q.total()));
+        n_alpha
+    }
+
+    /// One iteration on `block`, whose constant is `lipschitz`. Returns the work done.
+    pub fn step(&mut self, run: &mut Run<T>, block: Block, lipschitz: T) -> Result<usize, End> {
+        let n_alpha = self.mix(T::count(run.block_count()));
+        let mut work = if self.p.total() - self.q.total() < T::of(0.1) { self.rebase() } else { 0 };
+        let (p, q, smooth) = (self.p.total(), self.q.total(), run.objective.smooth);
 
         // Now `y = v + p·u`. The prox is that of the penalty less the convexity that was moved.
         let lipschitz = lipschitz + self.bias.stiffness;
         let moved = self.moved * lipschitz;
         let step = T::ONE / (n_alpha * (lipschitz + moved) - moved);
-        let target = &mut at.block[..block.len()];
-        work += smooth.shifted_gradient(
-            run.kernel,
-            block,
-            &self.state_v,
-            (p, &self.state_u),
-            &mut at.gradient,
-            target,
-        );
+        work += block_gradient(run, block, Some((&self.state_v, (p, &self.state_u))));
         let intercept = self.bias.at(self.sums.0 + p * self.sums.1);
-        for (target, j) in target.iter_mut().zip(block.range()) {
+        for (target, j) in run.at.block.iter_mut().zip(block.range()) {
             *target = self.v[j] + q * self.u[j] - step * (*target - intercept + moved * (p - q) * self.u[j]);
         }
         run.prox_block(block, step);
@@ -101,7 +110,7 @@ impl<T: Real> Momentum<T> {
 
     /// Returns to `p = 1` and `q = 0`, before `p − q` can underflow. Returns the work done.
     fn rebase(&mut self) -> usize {
-        let (spread, q) = (self.p - self.q, self.q);
+        let (spread, q) = (self.p.total() - self.q.total(), self.q.total());
         let fold = |v: &mut T, u: &mut T| {
             *v += q * *u;
             // What has decayed to nothing would only turn subnormal, and slow.
@@ -113,20 +122,25 @@ impl<T: Real> Momentum<T> {
             .chain(self.state_v.iter_mut().zip(&mut *self.state_u))
             .for_each(|(v, u)| fold(v, u));
         fold(&mut self.sums.0, &mut self.sums.1);
-        (self.p, self.q) = (T::ONE, T::ZERO);
+        (self.p, self.q) = (starting_at(T::ONE), Sum::default());
         self.v.len() + self.state_v.len()
+    }
+
+    /// The iterate `x`.
+    pub fn point(&self) -> impl Iterator<Item = T> {
+        self.v.iter().zip(&*self.u).map(|(&v, &u)| v + self.p.total() * u)
     }
 
     /// Writes `x` to the run, and measures it there. That also clears the drift of the state.
     pub async fn publish(&mut self, run: &mut Run<'_, T>) {
-        run.at.x.iter_mut().zip(self.v.iter().zip(&*self.u)).for_each(|(x, (&v, &u))| *x = v + self.p * u);
+        run.at.x.iter_mut().zip(self.point()).for_each(|(to, x)| *to = x);
         run.project();
         let intercept = run.at.x.get(run.outline.coordinates).copied();
         run.measure().await;
         for (state_v, (&fresh, &state_u)) in
             self.state_v.iter_mut().zip(run.at.state.iter().zip(&*self.state_u))
         {
-            *state_v = fresh - self.p * state_u;
+            *state_v = fresh - self.p.total() * state_u;
         }
         if let Some(before) = intercept {
             // Measuring moved the run's intercept, which is no part of this sequence.
@@ -138,6 +152,12 @@ impl<T: Real> Momentum<T> {
     /// Centres a dual's intercept on its present value.
     pub fn recentre(&mut self) {
         self.sums = (Sum::of(self.v.iter().copied()), Sum::of(self.u.iter().copied()));
-        self.bias.centre = self.bias.at(self.sums.0 + self.p * self.sums.1);
+        self.bias.centre = self.bias.at(self.sums.0 + self.p.total() * self.sums.1);
     }
+}
+
+fn starting_at<T: Real>(value: T) -> Sum<T> {
+    let mut sum = Sum::default();
+    sum.add(value);
+    sum
 }

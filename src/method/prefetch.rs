@@ -1,0 +1,63 @@
+//! Loads a sparse column's data while the steps before it run.
+//!
+//! A random step misses the cache on the column's entries, and then on the rows of the state that
+//! they name. Draws are made ahead, so that each miss starts a step before its data is needed.
+
+use crate::kernel::Kernel;
+use crate::matrix::Matrix;
+use crate::real::Real;
+use crate::run::Run;
+use crate::smooth::Form;
+
+/// Prefetching costs instructions, and pays only for data of more values than the near caches hold.
+const NEAR: usize = 1 << 16;
+
+#[derive(Clone, Copy, Default)]
+pub struct Prefetch {
+    columns: bool,
+    rows: bool,
+}
+
+impl Prefetch {
+    pub fn new<T: Real>(run: &Run<T>) -> Self {
+        let sparse = matrix(run).filter(|matrix| run.objective.blocks.widest == 1 && !matrix.is_dense());
+        let (entries, rows) =
+            sparse.map_or((0, 0), |matrix| (matrix.entries(0..matrix.columns()), matrix.rows()));
+        Self { columns: entries > NEAR, rows: rows > NEAR }
+    }
+
+    /// Entry `j` of each vector.
+    #[inline(always)]
+    pub fn values<T: Real, V, const N: usize>(self, run: &Run<T>, j: usize, vectors: [&[V]; N]) {
+        if run.kernel.is_vector() && self.columns {
+            vectors.into_iter().for_each(|vector| Kernel::prefetch(vector.as_ptr().wrapping_add(j)));
+        }
+    }
+
+    /// The entries of column `j`.
+    #[inline(always)]
+    pub fn column<T: Real>(self, run: &Run<T>, j: usize) {
+        if let Some(matrix) = matrix(run).filter(|_| self.columns) {
+            matrix.prefetch(j, None);
+        }
+    }
+
+    /// The rows of each vector that column `j` names.
+    #[inline(always)]
+    pub fn rows<T: Real, const N: usize>(self, run: &Run<T>, j: usize, vectors: [&[T]; N]) {
+        if let Some(matrix) = matrix(run).filter(|_| self.rows) {
+            vectors.into_iter().for_each(|vector| matrix.prefetch(j, Some(vector)));
+        }
+    }
+}
+
+/// Constantly `None` on a microcontroller, so that none of this is linked there.
+#[inline(always)]
+fn matrix<'a, T: Real>(run: &Run<'a, T>) -> Option<&'a Matrix<'a, T>> {
+    match run.form {
+        Form::Factored { matrix, .. } | Form::Explicit { hessian: matrix, .. } => {
+            run.kernel.is_vector().then_some(matrix)
+        }
+        Form::Opaque => None,
+    }
+}
