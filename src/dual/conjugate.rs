@@ -67,8 +67,8 @@ impl<T: Real> Rule<T> for Parabolic<'_, T> {
     }
 
     #[inline(always)]
-    fn rests(&self, block: Block, x: &[T], gradient: &[T]) -> bool {
-        x[0] == T::ZERO && self.term_at(block.start).downhill_slope(x[0], gradient[0]) == T::ZERO
+    fn rests(&self, block: Block, x: &[T], gradient: &[T], shrink: T) -> bool {
+        x[0] == T::ZERO && self.term_at(block.start).downhill_slope(x[0], shrink * gradient[0]) == T::ZERO
     }
 }
 

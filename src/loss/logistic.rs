@@ -1,7 +1,7 @@
 //! The logistic loss.
 
 use super::{Curve, Local, Loss, Traits};
-use crate::real::Real;
+use crate::real::{Real, exp_of_negative, ln_1p_of_fraction};
 
 impl<T: Real> Loss<T> {
     /// Logistic regression: `ln(1 + exp(−m))`.
@@ -25,11 +25,11 @@ impl<T: Real> Curve<T> for Logistic {
     #[inline(always)]
     fn at(&self, _: T, margin: T) -> Local<T> {
         // The exponent is never positive, so nothing overflows.
-        let odds = (-margin.magnitude()).exp();
+        let odds = exp_of_negative(-margin.magnitude());
         let likelier = T::ONE / (T::ONE + odds);
         let rarer = odds * likelier;
         Local {
-            value: odds.ln_1p() - margin.at_most(T::ZERO),
+            value: ln_1p_of_fraction(odds) - margin.at_most(T::ZERO),
             slope: if margin < T::ZERO { -likelier } else { -rarer },
             curvature: rarer * likelier,
         }

@@ -5,6 +5,7 @@ use crate::error::{Argument, ErrorKind, Result};
 use crate::kernel::Kernel;
 use crate::real::Real;
 use core::marker::PhantomData;
+use core::ops::Range;
 
 impl<'a, T: Real> Matrix<'a, T> {
     /// A dense matrix stored one column after another.
@@ -127,8 +128,8 @@ fn sum_in_lanes<T: Real>(len: usize, term: impl Fn(usize) -> T) -> T {
 }
 
 impl<T: Real, E: Encoding<T>> Storage<T> for Dense<E> {
-    fn entries_before(&self, matrix: &Matrix<T>, j: usize) -> usize {
-        j * matrix.rows
+    fn entries(&self, matrix: &Matrix<T>, columns: Range<usize>) -> usize {
+        columns.len() * matrix.rows
     }
 
     fn dot(&self, matrix: &Matrix<T>, kernel: Kernel, j: usize, vector: &[T]) -> T {

@@ -4,6 +4,7 @@ use super::{Inner, Layout, Matrix, Storage};
 use crate::error::Result;
 use crate::kernel::Kernel;
 use crate::real::{Real, broadcast};
+use core::ops::Range;
 
 impl<'a, T: Real> Matrix<'a, T> {
     /// The square matrix with these values on its diagonal.
@@ -20,8 +21,8 @@ fn entry<T: Real>(matrix: &Matrix<T>, j: usize) -> T {
 }
 
 impl<T: Real> Storage<T> for Diagonal {
-    fn entries_before(&self, _: &Matrix<T>, j: usize) -> usize {
-        j
+    fn entries(&self, _: &Matrix<T>, columns: Range<usize>) -> usize {
+        columns.len()
     }
 
     fn dot(&self, matrix: &Matrix<T>, _: Kernel, j: usize, vector: &[T]) -> T {

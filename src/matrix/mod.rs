@@ -2,6 +2,7 @@
 
 mod dense;
 mod diagonal;
+mod gather;
 mod moments;
 mod product;
 mod sparse;
@@ -12,6 +13,7 @@ use crate::error::{Argument, ErrorKind, Result};
 use crate::kernel::Kernel;
 use crate::real::Real;
 use core::marker::PhantomData;
+use core::ops::Range;
 
 /// The most rows or columns that a matrix may have.
 pub const MAX_DIMENSION: usize = i32::MAX as usize;
@@ -74,14 +76,28 @@ impl<T: Real> Inner<'_, T> {
 /// `matrix` being of their own making, on `j` being one of its columns, and on vectors having
 /// exactly one value a row: the methods of [`Matrix`] see to that.
 trait Storage<T: Real>: Sync {
-    /// How many entries the columns before `j` store. Here `j` may be one past the last.
-    fn entries_before(&self, matrix: &Matrix<T>, j: usize) -> usize;
+    /// How many entries these columns store.
+    fn entries(&self, matrix: &Matrix<T>, columns: Range<usize>) -> usize;
     fn dot(&self, matrix: &Matrix<T>, kernel: Kernel, j: usize, vector: &[T]) -> T;
     fn axpy(&self, matrix: &Matrix<T>, kernel: Kernel, j: usize, scale: T, weights: &[T], vector: &mut [T]);
     fn cross(&self, matrix: &Matrix<T>, kernel: Kernel, columns: (usize, usize), inner: &Inner<T>) -> T;
     /// The row and value of the `k`th stored entry of column `j`, if it has that many.
     fn stored(&self, matrix: &Matrix<T>, j: usize, k: usize) -> Option<(usize, T)>;
     fn visit(&self, matrix: &Matrix<T>, j: usize, from: usize, visitor: &mut dyn FnMut(usize, T) -> bool);
+    /// Writes the products of `vector` with the columns from `first`, until `out` is full or they
+    /// have cost `limit`. Returns their number.
+    fn dots(
+        &self,
+        matrix: &Matrix<T>,
+        kernel: Kernel,
+        first: usize,
+        vector: &[T],
+        out: &mut [T],
+        _limit: usize,
+    ) -> usize {
+        out[0] = self.dot(matrix, kernel, first, vector);
+        1
+    }
     fn prefetch(&self, _matrix: &Matrix<T>, _j: usize, _vector: Option<&[T]>) {}
 }
 
@@ -150,12 +166,12 @@ impl<'a, T: Real> Matrix<'a, T> {
 
     /// How many entries these columns store: the cost of an operation on them.
     #[inline]
-    pub(crate) fn entries(&self, columns: core::ops::Range<usize>) -> usize {
+    pub(crate) fn entries(&self, columns: Range<usize>) -> usize {
         if self.is_dense() {
             return columns.len() * self.rows;
         }
         assert!(columns.start <= columns.end && columns.end <= self.columns && self.has_columns());
-        self.storage.entries_before(self, columns.end) - self.storage.entries_before(self, columns.start)
+        self.storage.entries(self, columns)
     }
 
     /// `A_jᵀ vector`.

@@ -1,12 +1,12 @@
-//! Whole products, in slices, along whichever direction lies together in memory.
+//! Products with many columns, along whichever direction lies together in memory.
 
 use super::Matrix;
 use crate::kernel::Kernel;
 use crate::meter::Meter;
 use crate::real::Real;
 
-/// Columns are handled in groups that share one visit to the meter.
-const GROUP: usize = 4;
+/// So many dense columns share each load of the vector.
+const BAND: usize = 4;
 
 impl<T: Real> Matrix<'_, T> {
     /// `out += A x`, skipping the zeros of `x`.
@@ -16,11 +16,15 @@ impl<T: Real> Matrix<'_, T> {
             || (self.prefers_rows() && x.iter().filter(|&&v| v != T::ZERO).count() * 16 > self.columns);
         let mut at = 0;
         while at < if by_rows { self.rows } else { self.columns } {
-            let work = if by_rows {
-                self.transposed().add_dots(kernel, &mut at, T::ONE, x, out)
+            let (count, work) = if by_rows {
+                let mut product = [T::ZERO];
+                let done = self.transposed().some_dots(kernel, at, x, &mut product);
+                out[at] += product[0];
+                done
             } else {
-                self.add_columns(kernel, &mut at, T::ONE, x, out)
+                self.add_some_columns(kernel, at, &x[at..self.columns], out)
             };
+            at += count;
             meter.spend(work).await;
         }
     }
@@ -34,46 +38,102 @@ impl<T: Real> Matrix<'_, T> {
         vector: &[T],
         out: &mut [T],
     ) {
-        out.fill(T::ZERO);
+        let by_rows = self.prefers_rows();
+        if by_rows {
+            out.fill(T::ZERO);
+        }
         let mut at = 0;
-        while at < if self.prefers_rows() { self.rows } else { self.columns } {
-            let work = if self.prefers_rows() {
-                self.transposed().add_columns(kernel, &mut at, scale, vector, out)
+        while at < if by_rows { self.rows } else { self.columns } {
+            let (count, work) = if by_rows {
+                self.transposed().add_some_columns(kernel, at, &vector[at..], out)
             } else {
-                self.add_dots(kernel, &mut at, scale, vector, out)
+                self.some_dots(kernel, at, vector, &mut out[at..])
             };
+            at += count;
             meter.spend(work).await;
         }
+        kernel.vectorise(move || out.iter_mut().for_each(|out| *out *= scale));
     }
 
-    /// Adds `scale·x_j·A_j` for the next nonzero `x_j` from `at`. Returns the work done.
-    #[inline(never)]
-    fn add_columns(&self, kernel: Kernel, at: &mut usize, scale: T, x: &[T], out: &mut [T]) -> usize {
-        let zeros = x[*at..self.columns].iter().take_while(|&&v| v == T::ZERO).count();
-        let j = *at + zeros;
-        *at = j + 1;
-        if j == self.columns {
-            return zeros;
+    /// Writes the products of `vector` with `out.len()` columns from `first`.
+    #[inline]
+    pub(crate) fn dots(&self, kernel: Kernel, first: usize, vector: &[T], out: &mut [T]) {
+        let mut at = 0;
+        while at < out.len() {
+            at += self.some_dots(kernel, first + at, vector, &mut out[at..]).0;
         }
-        self.axpy(kernel, j, scale * x[j], out);
-        zeros + 1 + self.entries(j..j + 1)
     }
 
-    /// Adds `scale·A_jᵀ vector` to `out[j]` for the next few columns from `at`. Returns the work done.
+    /// `vector += Σ scales_k·weights∘A_{first + k}`, where no weights means ones.
+    #[inline]
+    pub(crate) fn add_columns(
+        &self,
+        kernel: Kernel,
+        first: usize,
+        scales: &[T],
+        weights: &[T],
+        vector: &mut [T],
+    ) {
+        let mut at = 0;
+        while at < scales.len() {
+            if weights.is_empty() {
+                at += self.add_some_columns(kernel, first + at, &scales[at..], vector).0;
+            } else {
+                self.weighted_axpy(kernel, first + at, scales[at], weights, vector);
+                at += 1;
+            }
+        }
+    }
+
+    /// The work between visits to the meter: no more than a sweep over the rows and columns.
+    fn stretch(&self) -> usize {
+        (self.rows + self.columns).min(1 << 12)
+    }
+
+    /// Whether columns can be read in bands.
+    #[inline(always)]
+    fn is_banded(&self, kernel: Kernel) -> bool {
+        kernel.is_vector() && self.contiguous(0).is_some()
+    }
+
+    /// Adds `scales_k·A_{first + k}` to `out` for the first few `k`. Returns their number and the work.
     #[inline(never)]
-    fn add_dots(&self, kernel: Kernel, at: &mut usize, scale: T, vector: &[T], out: &mut [T]) -> usize {
-        let group = *at..self.columns.min(*at + GROUP);
-        *at = group.end;
-        let column = |k| self.contiguous(group.start + k).unwrap_or_default();
-        if kernel.is_vector() && group.len() == GROUP && !column(0).is_empty() {
-            let products = kernel.tile::<T, GROUP, 1>([column(0), column(1), column(2), column(3)], [vector]);
-            out[group.clone()].iter_mut().zip(products).for_each(|(out, [product])| *out += scale * product);
+    fn add_some_columns(&self, kernel: Kernel, first: usize, scales: &[T], out: &mut [T]) -> (usize, usize) {
+        let mut nonzero = (0..scales.len()).filter(|&k| scales[k] != T::ZERO);
+        let Some(k) = nonzero.next() else { return (scales.len(), scales.len()) };
+        if self.is_banded(kernel) {
+            if let (Some(l), Some(m), Some(n)) = (nonzero.next(), nonzero.next(), nonzero.next()) {
+                let column = |k| self.contiguous(first + k).unwrap_or_default();
+                let band = [column(k), column(l), column(m), column(n)];
+                kernel.combine([scales[k], scales[l], scales[m], scales[n]], band, out);
+                return (n + 1, n + 1 + BAND * self.rows);
+            }
+        }
+        self.axpy(kernel, first + k, scales[k], out);
+        (k + 1, k + 1 + self.entries(first + k..first + k + 1))
+    }
+
+    /// Writes `A_{first + k}ᵀ vector` to `out[k]` for the first few `k`. Returns their number and the work.
+    #[inline(never)]
+    fn some_dots(&self, kernel: Kernel, first: usize, vector: &[T], out: &mut [T]) -> (usize, usize) {
+        self.check(first + out.len() - 1, vector.len(), &[]);
+        let count = if self.is_banded(kernel) && out.len() >= BAND {
+            let count = BAND * (self.stretch() / (BAND * self.rows)).clamp(1, out.len() / BAND);
+            let out = &mut out[..count];
+            kernel.vectorise(
+                #[inline(always)]
+                move || {
+                    for (out, j) in out.chunks_exact_mut(BAND).zip((first..).step_by(BAND)) {
+                        let column = |k| self.contiguous(j + k).unwrap_or_default();
+                        let products = kernel.tile([column(0), column(1), column(2), column(3)], [vector]);
+                        out.copy_from_slice(products.as_flattened());
+                    }
+                },
+            );
+            count
         } else {
-            group
-                .clone()
-                .zip(&mut out[group.clone()])
-                .for_each(|(j, out)| *out += scale * self.dot(kernel, j, vector));
-        }
-        GROUP + self.entries(group)
+            self.storage.dots(self, kernel, first, vector, out, self.stretch())
+        };
+        (count, count + self.entries(first..first + count))
     }
 }

@@ -5,6 +5,7 @@ use crate::error::{Argument, Error, ErrorKind, Result};
 use crate::kernel::Kernel;
 use crate::real::{Real, broadcast};
 use core::marker::PhantomData;
+use core::ops::Range;
 
 /// An integer type for the indices or offsets of a sparse matrix: `u16`, `u32`, `u64`, `usize`,
 /// `i32` or `i64`.
@@ -116,22 +117,47 @@ impl<O: SparseIndex, I: SparseIndex> Sparse<O, I> {
 }
 
 impl<T: Real, O: SparseIndex, I: SparseIndex> Storage<T> for Sparse<O, I> {
-    fn entries_before(&self, matrix: &Matrix<T>, j: usize) -> usize {
-        Self::offset(matrix, j)
+    fn entries(&self, matrix: &Matrix<T>, columns: Range<usize>) -> usize {
+        Self::offset(matrix, columns.end) - Self::offset(matrix, columns.start)
     }
 
+    #[inline(always)]
     fn dot(&self, matrix: &Matrix<T>, _: Kernel, j: usize, vector: &[T]) -> T {
         let (rows, values) = Self::column(matrix, j);
-        // SAFETY: `vector` has one value a row.
-        let term = |row: &I, value: &T| *value * unsafe { *vector.get_unchecked(row.index()) };
-        let (rows, values) = (rows.chunks_exact(4), values.chunks_exact(4));
-        let rest = rows.remainder().iter().zip(values.remainder());
-        let mut sums = [T::ZERO; 2];
-        for (i, a) in rows.zip(values) {
-            sums[0] += term(&i[0], &a[0]) + term(&i[1], &a[1]);
-            sums[1] += term(&i[2], &a[2]) + term(&i[3], &a[3]);
+        let Some(last) = rows.len().checked_sub(1) else { return T::ZERO };
+        // SAFETY: no `k` below is beyond `last`, and `vector` has one value a row.
+        let term = |k: usize| unsafe {
+            *values.get_unchecked(k) * *vector.get_unchecked(rows.get_unchecked(k).index())
+        };
+        let (mut sums, mut k) = ([T::ZERO; 2], 0);
+        while k + 3 < last {
+            sums[0] += term(k) + term(k + 1);
+            sums[1] += term(k + 2) + term(k + 3);
+            k += 4;
         }
-        rest.fold(sums[0] + sums[1], |sum, (row, value)| sum + term(row, value))
+        // The last one to four entries go by a mask: a loop's exit would be mispredicted.
+        let masks = &const { [T::ZERO, T::ZERO, T::ZERO, T::ONE, T::ONE, T::ONE, T::ONE] }[(last - k) % 4..];
+        let masked = |lane: usize| masks[3 - lane] * term((k + lane).min(last));
+        (sums[0] + (term(k) + masked(1))) + (sums[1] + (masked(2) + masked(3)))
+    }
+
+    fn dots(
+        &self,
+        matrix: &Matrix<T>,
+        kernel: Kernel,
+        first: usize,
+        vector: &[T],
+        out: &mut [T],
+        limit: usize,
+    ) -> usize {
+        let end = Self::offset(matrix, first) + limit;
+        for (k, out) in out.iter_mut().enumerate() {
+            *out = self.dot(matrix, kernel, first + k, vector);
+            if Self::offset(matrix, first + k + 1) + k >= end {
+                return k + 1;
+            }
+        }
+        out.len()
     }
 
     fn axpy(&self, matrix: &Matrix<T>, _: Kernel, j: usize, scale: T, weights: &[T], vector: &mut [T]) {
@@ -195,8 +221,14 @@ impl<T: Real, O: SparseIndex, I: SparseIndex> Storage<T> for Sparse<O, I> {
                 rows.iter().for_each(|row| Kernel::prefetch(vector.as_ptr().wrapping_add(row.index())))
             }
             None => {
-                rows.iter().step_by(64 / size_of::<I>()).take(16).for_each(|row| Kernel::prefetch(row));
-                values.iter().step_by(64 / size_of::<T>()).take(16).for_each(|value| Kernel::prefetch(value));
+                // The processor follows a longer column by itself.
+                let last = rows.len().saturating_sub(1);
+                (0..3).for_each(|line| {
+                    Kernel::prefetch(rows.as_ptr().wrapping_add(last.min(line * 64 / size_of::<I>())))
+                });
+                (0..5).for_each(|line| {
+                    Kernel::prefetch(values.as_ptr().wrapping_add(last.min(line * 64 / size_of::<T>())))
+                });
             }
         }
     }

@@ -64,6 +64,9 @@ impl<'a, T: Real> ElasticNet<'a, T> {
 
     #[inline(always)]
     pub(crate) fn term_at(&self, j: usize) -> Term<T> {
+        if self.is_uniform() {
+            return Term { linear: T::ZERO, l1: self.l1, l2: self.l2, lower: -T::INF, upper: T::INF };
+        }
         let (lower, upper) = (broadcast(self.lower, j, -T::INF), broadcast(self.upper, j, T::INF));
         let mut term = Term { linear: T::ZERO, l1: self.l1, l2: self.l2, lower, upper };
         let factor = broadcast(self.factors, j, T::ONE);
@@ -101,23 +104,31 @@ impl<T: Real> Rule<T> for ElasticNet<'_, T> {
     }
 
     #[inline(always)]
-    fn rests(&self, block: Block, x: &[T], gradient: &[T]) -> bool {
-        block.range().zip(x).zip(gradient).all(|((j, &x), &g)| {
-            x == T::ZERO
+    fn rests(&self, block: Block, x: &[T], gradient: &[T], shrink: T) -> bool {
+        let mut rests = true;
+        for k in 0..x.len() {
+            let gradient = shrink * gradient[k];
+            rests &= x[k] == T::ZERO
                 && if self.is_uniform() {
-                    g.magnitude() <= self.l1
+                    gradient.magnitude() <= self.l1
                 } else {
-                    self.term_at(j).downhill_slope(x, g) == T::ZERO
-                }
-        })
+                    self.term_at(block.start + k).downhill_slope(T::ZERO, gradient) == T::ZERO
+                };
+        }
+        rests
     }
 
     #[inline(always)]
     fn reach(&self, block: Block, x: &[T], gradient: &[T]) -> T {
-        block.range().zip(x).zip(gradient).fold(T::ZERO, |reach, ((j, &x), &g)| {
-            let term = self.term_at(j);
-            let blocked = if g > T::ZERO { x <= term.lower } else { x >= term.upper };
-            if term.l1 > T::ZERO && !blocked { reach.at_least(g.magnitude() / term.l1) } else { reach }
-        })
+        let mut reach = T::ZERO;
+        for k in 0..x.len() {
+            let term = self.term_at(block.start + k);
+            let blocked = ((gradient[k] > T::ZERO) & (x[k] <= term.lower))
+                | ((gradient[k] <= T::ZERO) & (x[k] >= term.upper));
+            if term.l1 > T::ZERO && !blocked {
+                reach = reach.at_least(gradient[k].magnitude() / term.l1);
+            }
+        }
+        reach
     }
 }

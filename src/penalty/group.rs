@@ -94,8 +94,17 @@ impl<T: Real> Rule<T> for GroupLasso<'_, T> {
     }
 
     #[inline(always)]
-    fn rests(&self, block: Block, x: &[T], gradient: &[T]) -> bool {
-        x.iter().all(|&x| x == T::ZERO) && self.excess(gradient) <= self.weight(block.index)
+    fn rests(&self, block: Block, x: &[T], gradient: &[T], shrink: T) -> bool {
+        x.iter().all(|&x| x == T::ZERO) && shrink * self.excess(gradient) <= self.weight(block.index)
+    }
+
+    #[inline(always)]
+    fn urgency(&self, block: Block, x: &[T], gradient: &[T], curvature: T, scratch: &mut [T]) -> T {
+        if self.is_free(block, x) {
+            return self.violation(block, x, gradient, curvature, scratch);
+        }
+        let fall = self.excess(gradient) - self.weight(block.index);
+        fall * (fall.magnitude() / curvature)
     }
 
     fn reach(&self, block: Block, _: &[T], gradient: &[T]) -> T {
@@ -107,7 +116,7 @@ impl<T: Real> Rule<T> for GroupLasso<'_, T> {
 
     fn fenchel_gap(&self, block: Block, x: &[T], gradient: &[T], shrink: T) -> T {
         if shrink * self.reach(block, x, gradient).at_least(T::ONE) > T::ONE
-            && !self.rests(block, &[], gradient)
+            && !self.rests(block, &[], gradient, T::ONE)
         {
             return T::INF;
         }

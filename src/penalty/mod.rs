@@ -13,7 +13,7 @@ pub use custom::Prox;
 pub use elastic_net::ElasticNet;
 pub use group::GroupLasso;
 pub use nonconvex::Nonconvex;
-pub(crate) use rule::{Duality, Point, Rule, Survey};
+pub(crate) use rule::{Duality, Point, Rule, Shortlist, Survey};
 pub(crate) use term::{Piece, Term, sum_of_terms};
 
 use crate::blocks::Block;

@@ -37,8 +37,9 @@ pub struct Survey<T> {
     pub reach: T,
     /// `Σ metric·x²`, which sets the size of rounding errors.
     pub size: T,
-    /// The number of coordinates in nonzero blocks.
-    pub support: usize,
+    /// The coordinates in free blocks, and in others that have a violation.
+    pub free: usize,
+    pub violators: usize,
 }
 
 /// A penalty. Slices hold one block's values. The loops over blocks are provided methods, so that
@@ -53,10 +54,23 @@ pub trait Rule<T: Real>: Sync {
     /// Replaces `v` by a global minimiser of `step·Ψ(u) + ‖u − v‖²/2`. A step of zero projects.
     fn prox(&self, block: Block, step: T, v: &mut [T]);
 
-    /// Whether it is cheap to see that `x` is zero and optimal for this gradient.
+    /// Whether it is cheap to see that `x` is zero and optimal for `shrink·gradient`.
     #[inline(always)]
-    fn rests(&self, _block: Block, _x: &[T], _gradient: &[T]) -> bool {
+    fn rests(&self, _block: Block, _x: &[T], _gradient: &[T], _shrink: T) -> bool {
         false
+    }
+
+    /// Whether a block is away from its kinks and bounds, as far as the penalty tells.
+    #[inline(always)]
+    fn is_free(&self, _block: Block, x: &[T]) -> bool {
+        x.iter().any(|&x| x != T::ZERO)
+    }
+
+    /// The violation or, if there is none, minus the like measure of the distance to one.
+    #[inline(always)]
+    fn urgency(&self, block: Block, x: &[T], gradient: &[T], curvature: T, scratch: &mut [T]) -> T {
+        let violation = self.violation(block, x, gradient, curvature, scratch);
+        if violation > T::ZERO { violation } else { -T::INF }
     }
 
     /// About twice the decrease that a prox-gradient step promises: zero only at a fixed point.
@@ -104,64 +118,101 @@ pub trait Rule<T: Real>: Sync {
         false
     }
 
-    /// Sums over `range`, and shows `visit` each block that does not rest, with its violation.
-    fn survey(
-        &self,
-        point: &Point<T>,
-        range: Range<usize>,
-        scratch: &mut [T],
-        visit: &mut dyn FnMut(Block, T),
-    ) -> Survey<T> {
+    /// The sums over all blocks.
+    fn survey(&self, point: &Point<T>, scratch: &mut [T]) -> Survey<T> {
         let (mut survey, mut value) = (Survey::<T>::default(), Sum::default());
-        for_each_restless(self, point, range, &mut |block, x, gradient| {
-            let metric = &point.metric[block.range()];
-            let curvature = metric.iter().fold(T::ZERO, |sum, &m| sum + m).at_least(T::FLAT);
-            let violation = self.violation(block, x, gradient, curvature, scratch);
-            value.add(self.value(block, x));
-            survey.violation += violation;
-            survey.reach = survey.reach.at_least(self.reach(block, x, gradient));
-            if x.iter().any(|&x| x != T::ZERO) {
-                survey.size = x.iter().zip(metric).fold(survey.size, |sum, (&x, &m)| sum + m * x * x);
-                survey.support += x.len();
-            }
-            visit(block, violation);
-        });
+        point.for_each_block(
+            0..point.blocks.count,
+            #[inline(always)]
+            |block, x, gradient, metric| {
+                if self.rests(block, x, gradient, T::ONE) {
+                    return;
+                }
+                let violation = self.violation(block, x, gradient, block_curvature(metric), scratch);
+                survey.violation += violation;
+                survey.reach = survey.reach.at_least(self.reach(block, x, gradient));
+                let is_free = self.is_free(block, x);
+                survey.free += usize::from(is_free) * x.len();
+                survey.violators += usize::from(!is_free & (violation > T::ZERO)) * x.len();
+                if self.is_callback() || x.iter().any(|&x| x != T::ZERO) {
+                    value.add(self.value(block, x));
+                    survey.size = x.iter().zip(metric).fold(survey.size, |sum, (&x, &m)| sum + m * x * x);
+                }
+            },
+        );
         Survey { value: value.total(), ..survey }
     }
 
     /// The sum of [`Rule::fenchel_gap`] over all blocks.
     fn total_gap(&self, point: &Point<T>, shrink: T) -> T {
         let mut gap = T::ZERO;
-        for_each_restless(self, point, 0..point.blocks.count, &mut |block, x, gradient| {
-            gap += self.fenchel_gap(block, x, gradient, shrink);
-        });
+        point.for_each_block(
+            0..point.blocks.count,
+            #[inline(always)]
+            |block, x, gradient, _| {
+                if !self.rests(block, x, gradient, shrink) {
+                    gap += self.fenchel_gap(block, x, gradient, shrink);
+                }
+            },
+        );
         gap
+    }
+
+    /// Offers the list each block of `range` whose urgency reaches its bar.
+    fn nominate(
+        &self,
+        point: &Point<T>,
+        range: Range<usize>,
+        scratch: &mut [T],
+        list: &mut dyn Shortlist<T>,
+    ) {
+        let (mut bar, free_first) = (list.bar(), list.puts_free_first());
+        point.for_each_block(
+            range,
+            #[inline(always)]
+            |block, x, gradient, metric| {
+                let urgency = if free_first && self.is_free(block, x) {
+                    T::INF
+                } else {
+                    self.urgency(block, x, gradient, block_curvature(metric), scratch)
+                };
+                if urgency > bar {
+                    bar = list.offer(block.index, urgency);
+                }
+            },
+        );
     }
 }
 
+/// Collects the most urgent blocks.
+pub trait Shortlist<T> {
+    /// The urgency that a block must exceed.
+    fn bar(&self) -> T;
+    fn puts_free_first(&self) -> bool;
+    /// Returns the new bar.
+    fn offer(&mut self, block: usize, urgency: T) -> T;
+}
+
 #[inline(always)]
-fn for_each_restless<T: Real, R: Rule<T> + ?Sized>(
-    rule: &R,
-    point: &Point<T>,
-    range: Range<usize>,
-    work: &mut impl FnMut(Block, &[T], &[T]),
-) {
-    let mut next = range.start;
-    while next < range.end {
-        // Most of a sparse solution rests: skip it in a loop that knows its blocks to be scalars.
-        if point.blocks.widest == 1 {
-            let pairs = point.x[next..range.end].iter().zip(&point.gradient[next..range.end]).zip(next..);
-            let rests = |&((x, g), j): &((&T, &T), usize)| rule.rests(Block::scalar(j), &[*x], &[*g]);
-            next += pairs.take_while(rests).count();
-            if next == range.end {
-                break;
+fn block_curvature<T: Real>(metric: &[T]) -> T {
+    metric.iter().copied().reduce(|sum, m| sum + m).unwrap_or(T::ZERO).or_flat()
+}
+
+impl<T: Real> Point<'_, T> {
+    /// Calls `work` with each block's values, gradient and metric.
+    #[inline(always)]
+    fn for_each_block(&self, range: Range<usize>, mut work: impl FnMut(Block, &[T], &[T], &[T])) {
+        // A second copy of the loop, which knows its blocks to be scalars, is worth its size on a host.
+        if size_of::<usize>() > 4 && self.blocks.widest == 1 {
+            let (x, gradient, metric) =
+                (&self.x[..range.end], &self.gradient[..range.end], &self.metric[..range.end]);
+            for j in range {
+                work(Block::scalar(j), &[x[j]], &[gradient[j]], core::slice::from_ref(&metric[j]));
             }
+            return;
         }
-        let block = point.blocks.block(next);
-        let (x, gradient) = (&point.x[block.range()], &point.gradient[block.range()]);
-        if block.len() == 1 && point.blocks.widest == 1 || !rule.rests(block, x, gradient) {
-            work(block, x, gradient);
+        for block in range.map(|index| self.blocks.block(index)) {
+            work(block, &self.x[block.range()], &self.gradient[block.range()], &self.metric[block.range()]);
         }
-        next += 1;
     }
 }

@@ -92,6 +92,21 @@ impl<T: Real> Term<T> {
         slope.magnitude() * length
     }
 
+    /// Whether `x` lies at no bound or kink.
+    #[inline(always)]
+    pub fn is_free(&self, x: T) -> bool {
+        (x > self.lower) & (x < self.upper) & ((x != T::ZERO) | (self.l1 == T::ZERO))
+    }
+
+    /// The squared downhill slope or, if there is none, minus the squared least uphill slope; both
+    /// over the curvature.
+    #[inline(always)]
+    pub fn urgency(&self, x: T, gradient: T, curvature: T) -> T {
+        let (below, above) = self.slopes(x);
+        let fall = (gradient + below).at_least(-(gradient + above));
+        fall * (fall.magnitude() / (curvature + self.l2))
+    }
+
     /// How far `gradient·x + Ψ(x)` lies above its minimum.
     #[inline(always)]
     pub fn fenchel_gap(&self, x: T, gradient: T) -> T {
@@ -120,7 +135,11 @@ macro_rules! sum_of_terms {
     () => {
         #[inline(always)]
         fn value(&self, block: Block, x: &[T]) -> T {
-            block.range().zip(x).fold(T::ZERO, |sum, (j, &x)| sum + self.term_at(j).value(x))
+            let mut sum = T::ZERO;
+            for k in 0..x.len() {
+                sum += self.term_at(block.start + k).value(x[k]);
+            }
+            sum
         }
 
         fn prox(&self, block: Block, step: T, v: &mut [T]) {
@@ -129,14 +148,30 @@ macro_rules! sum_of_terms {
 
         #[inline(always)]
         fn violation(&self, block: Block, x: &[T], gradient: &[T], curvature: T, _: &mut [T]) -> T {
-            let entries = block.range().zip(x).zip(gradient);
-            entries.fold(T::ZERO, |sum, ((j, &x), &g)| sum + self.term_at(j).violation(x, g, curvature))
+            let mut sum = T::ZERO;
+            for k in 0..x.len() {
+                sum += self.term_at(block.start + k).violation(x[k], gradient[k], curvature);
+            }
+            sum
         }
 
         #[inline(always)]
         fn fenchel_gap(&self, block: Block, x: &[T], gradient: &[T], shrink: T) -> T {
-            let entries = block.range().zip(x).zip(gradient);
-            entries.fold(T::ZERO, |sum, ((j, &x), &g)| sum + self.term_at(j).fenchel_gap(x, shrink * g))
+            let mut sum = T::ZERO;
+            for k in 0..x.len() {
+                sum += self.term_at(block.start + k).fenchel_gap(x[k], shrink * gradient[k]);
+            }
+            sum
+        }
+
+        #[inline(always)]
+        fn is_free(&self, block: Block, x: &[T]) -> bool {
+            self.term_at(block.start).is_free(x[0])
+        }
+
+        #[inline(always)]
+        fn urgency(&self, block: Block, x: &[T], gradient: &[T], curvature: T, _: &mut [T]) -> T {
+            self.term_at(block.start).urgency(x[0], gradient[0], curvature)
         }
 
         fn term(&self, j: usize) -> Option<Term<T>> {

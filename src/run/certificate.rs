@@ -42,8 +42,7 @@ impl<T: Real> Run<'_, T> {
         let at = &mut *self.at;
         let point =
             Point { blocks: &self.objective.blocks, x: &at.x, gradient: &at.gradient, metric: &at.metric };
-        let mut survey =
-            self.objective.penalty.survey(&point, 0..point.blocks.count, &mut at.block, &mut |_, _| {});
+        let mut survey = self.objective.penalty.survey(&point, &mut at.block);
         let n = self.outline.coordinates;
         if let (Some(&intercept), Some(&curvature)) = (at.x.get(n), at.metric.get(n)) {
             survey.violation += self.evaluation.slope.squared() / curvature;

@@ -57,7 +57,7 @@ impl<T: Real> Anderson<T> {
             let (values, latest) =
                 (&mut model.work[slot..slot + block.len()], &latest[slot..slot + block.len()]);
             // A block that has come to rest stays there.
-            if !super::sweep::is_free(run.objective.penalty, block, &run.at.x) {
+            if !run.objective.penalty.is_free(block, latest) {
                 values.copy_from_slice(latest);
             } else if let Some(piece) = run.objective.penalty.piece(block.start, latest[0]) {
                 values[0] = values[0].within(piece.lower, piece.upper);

@@ -6,16 +6,23 @@
 //! Every choice follows from shapes and counted work.
 
 mod anderson;
+mod block;
+mod copies;
+mod costs;
 mod factor;
 mod gram;
 mod heap;
+mod hessian;
 mod inner;
 mod model;
 mod newton;
+mod outer;
 mod pairs;
 mod plan;
 mod select;
+mod slots;
 mod sweep;
+mod tiles;
 
 pub use pairs::Pairs;
 pub use sweep::Coordinates;
@@ -44,6 +51,8 @@ pub struct WorkingSet<T: Real, S, W> {
     /// The least curvature of a loss in the model, as a share of its greatest. At one, the model
     /// lies above `f`.
     damping: T,
+    /// The time that a Gram matrix would have saved since it was last filled.
+    gram_credit: u64,
     side: PhantomData<S>,
 }
 
@@ -58,13 +67,14 @@ impl<T: Real, S: Side<T> + 'static, W: Sweep<T>> Algorithm<T> for WorkingSet<T, 
     fn new(objective: &Objective<T>, options: &Options<T>, arena: &mut Arena) -> Result<Self> {
         let sweep = W::new(objective.blocks.coordinates, options.seed, S::DUAL, arena);
         let plan = Plan::new(objective, options, S::DUAL || W::CONSTRAINED, arena);
-        let (model, newton) = (Model::new(objective, &plan, arena), Newton::new(plan.factor, arena));
+        let (model, newton) = (Model::new(&plan, arena), Newton::new(plan.factor, arena));
         Ok(Self {
             model,
             newton,
             anderson: Anderson::new(plan.history, arena),
             sweep,
             damping: T::ZERO,
+            gram_credit: 0,
             side: PhantomData,
         })
     }
@@ -117,7 +127,9 @@ impl<T: Real, S: Side<T> + 'static, W: Sweep<T>> Algorithm<T> for WorkingSet<T, 
             }
             before = Some(run.evaluation.value);
             if !self.model.weigh(run, self.damping) {
-                self.forget();
+                self.model.forget_weights();
+                self.newton.forget();
+                self.gram_credit = 0;
             }
             self.model.select(run, &mut self.newton).await;
             self.minimise(run).await?;
@@ -136,8 +148,7 @@ impl<T: Real, S, W> WorkingSet<T, S, W> {
     /// until the objective falls, and adapts the damping to how that went.
     async fn descend(&mut self, run: &mut Run<'_, T>, before: Option<T>) {
         const MAX_HALVINGS: usize = 8;
-        let before =
-            before.filter(|_| matches!(run.form, Form::Factored { exact: false, samples: Some(_), .. }));
+        let before = before.filter(|_| run.is_reweighted());
         for halvings in 0.. {
             run.measure().await;
             let Some(before) = before else { return };

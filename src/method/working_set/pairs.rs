@@ -40,6 +40,7 @@ impl<T: Real> Sweep<T> for Pairs<T> {
             let (message, mut work) = message(model, run, slot);
             let (gives, takes) = message.prices();
             model.marks[slot] = u32::from(gives == takes || message.a == T::ZERO);
+            swept.free += usize::from(gives == takes);
             if message.a == T::ZERO {
                 work += step(model, run, [slot, slot], &mut swept.violation)?;
             } else {
@@ -100,6 +101,7 @@ fn step<T: Real>(
     if !alone && first.prices().1 >= second.prices().0 {
         return Ok(first_work + second_work);
     }
+    model.aim(run, slots[0]);
     let cross = if alone { T::ZERO } else { model.entry(run, slots[0], slots[1]) };
     let moved = exchange(first, second, cross);
     if !(moved[0] + moved[1]).finite() {
@@ -114,7 +116,7 @@ fn step<T: Real>(
         };
     Ok(first_work
         + second_work
-        + 2 * model.entry_cost(run, slots[0])
+        + 2 * model.entry_work(run, slots[0])
         + model.set(run, slots[0], moved[0])
         + model.set(run, slots[1], moved[1]))
 }

@@ -7,14 +7,21 @@ use crate::real::Real;
 use crate::smooth::Form;
 use crate::workspace::Arena;
 
-/// Capacities, in coordinates.
+/// What a solver's workspace holds.
 pub struct Plan {
+    pub has_blocks: bool,
+    pub is_centred: bool,
+    /// Capacities, in coordinates.
     pub slots: usize,
     pub gram: usize,
+    pub panel: usize,
     pub factor: usize,
     pub history: usize,
-    /// Values of scratch for filling the Gram matrix in tiles.
-    pub panel: usize,
+    /// The width of the blocks' Hessians, if they are kept.
+    pub block_width: usize,
+    /// Values of room for copies of columns, and for the probe.
+    pub copies: usize,
+    pub probe: usize,
 }
 
 /// Even the smallest workspace caches this many coordinates.
@@ -22,8 +29,10 @@ const LEAST_CACHE: usize = 12;
 const LEAST_SLOTS: usize = 32;
 /// Beyond this a factorisation seldom pays.
 const MOST_CACHE: usize = 2048;
-/// The rows of the data that are packed at a time.
+const WIDEST_HESSIAN: usize = 64;
+/// The rows of the data that are packed at a time, and their room, which spreads over the cache's sets.
 pub const PANEL_ROWS: usize = 256;
+pub const PANEL_STRIDE: usize = PANEL_ROWS + 8;
 
 impl Plan {
     /// `all_slots` asks for room for every coordinate, whatever the workspace.
@@ -33,67 +42,80 @@ impl Plan {
         all_slots: bool,
         arena: &mut Arena,
     ) -> Self {
-        let (n, separable, real) =
-            (objective.blocks.coordinates, objective.penalty.is_separable(), size_of::<T>());
+        let (n, widest, real) = (objective.blocks.coordinates, objective.blocks.widest, size_of::<T>());
         let (matrix, factored) = match objective.smooth.form() {
             Form::Factored { matrix, .. } => (matrix, true),
             Form::Explicit { hessian, .. } => (hessian, false),
             Form::Opaque => unreachable!(),
         };
-        let (wide, centred) =
-            (!separable && objective.blocks.widest > 1, objective.smooth.outline().intercept);
-        let slot_bytes = (3 + usize::from(centred)) * real + (3 + usize::from(wide)) * 4;
-        let history_bytes = super::anderson::VECTORS * real;
-        let least_slots = if all_slots {
-            n
-        } else {
-            n.min(LEAST_SLOTS.max(if separable { 1 } else { 2 * objective.blocks.widest }))
-        };
-        let tiled = factored && options.kernel.unwrap_or_else(Kernel::detect).is_vector();
-        let cache_bytes = |size: usize, panel_rows: usize| {
+        let (separable, rows) = (objective.penalty.is_separable(), matrix.rows());
+        let (has_blocks, is_centred) = (!separable && widest > 1, objective.smooth.outline().intercept);
+        let is_fast = factored && options.kernel.unwrap_or_else(Kernel::detect).is_vector();
+        let slot_bytes = (3 + usize::from(is_centred)) * real + (3 + usize::from(has_blocks)) * 4;
+        let history_bytes = if all_slots { 0 } else { super::anderson::VECTORS * real };
+        let block_width = if has_blocks && widest <= WIDEST_HESSIAN { widest } else { 0 };
+        let probe = if is_fast && !matrix.is_dense() { rows } else { 0 };
+        let copies = if is_fast && matrix.is_dense() && matrix.contiguous(0).is_none() { n } else { 0 };
+        let cache_bytes = |size: usize, tiled: bool| {
             let gram = if factored { size * (size + 2) * real } else { 0 };
-            let factor = if separable { size * (size + 9) / 2 * real + 4 * size } else { 0 };
-            gram + factor + (size + 1) * panel_rows * (real + 4)
+            let factor = if separable {
+                size * (size + 1 + 2 * super::newton::VECTORS) / 2 * real + 4 * size
+            } else {
+                0
+            };
+            gram + factor + if tiled { (size + 1) * PANEL_STRIDE * (real + 4) } else { 0 }
         };
 
+        // Every cache in full, each counted twice since it gets half of what is left, within a
+        // limit that follows the size of the data.
         let data_bytes = matrix.entries(0..n).saturating_mul(real);
-        let allowed = (data_bytes / 2).clamp(1 << 23, 1 << 26).max(data_bytes / 8);
-        let all_bytes = n.saturating_mul(slot_bytes + history_bytes).saturating_mul(2);
-        let full_cache = cache_bytes(n.min(MOST_CACHE), if tiled { PANEL_ROWS } else { 0 });
-        arena.wanted = all_bytes.saturating_add(full_cache).min(allowed);
-        arena.allowance = if all_slots { 4096 } else { 2560 };
+        let each = slot_bytes + history_bytes + block_width * real;
+        let halved = n
+            .saturating_mul(each)
+            .saturating_add(probe.saturating_add(copies.saturating_mul(rows)).saturating_mul(real));
+        let wanted = halved.saturating_mul(2).saturating_add(cache_bytes(n.min(MOST_CACHE), is_fast) + 256);
+        arena.wanted = wanted.min(data_bytes.clamp(1 << 24, 1 << 26).max(data_bytes / 8));
+        arena.allowance = 4096;
 
-        // The slots come first, since a set smaller than the support converges slowly.
-        let mut spare = arena.spare().saturating_sub(least_slots.saturating_mul(slot_bytes));
-        let extrapolates = objective.constraint.is_none() && (spare >= 1 << 14 || !separable);
-        let bytes_each = slot_bytes + if extrapolates { history_bytes } else { 0 };
-        let slots = n.min(least_slots + spare / 2 / bytes_each);
-        spare -= (slots - least_slots) * slot_bytes;
-        let history = if extrapolates {
-            slots.min(spare / 2 / history_bytes + slots - least_slots).min(spare / history_bytes)
-        } else {
-            0
-        };
-        spare -= history * history_bytes;
-
+        let least_slots =
+            if all_slots { n } else { n.min(LEAST_SLOTS.max(if separable { 1 } else { 2 * widest })) };
         // Each vector may be padded to 8 bytes.
-        spare = spare.saturating_sub(128);
-        let panel_rows =
-            if tiled && spare >= cache_bytes(slots.min(64), PANEL_ROWS) { PANEL_ROWS } else { 0 };
+        let least_bytes = least_slots.saturating_mul(slot_bytes).saturating_add(192);
+        let least_cache = cache_bytes(n.min(LEAST_CACHE), false);
+        let mut spare = arena.spare().saturating_sub(least_bytes).saturating_sub(least_cache);
+        // Up to `count` items, within half of what is left.
+        let mut take = |count: usize, bytes: usize| {
+            let count = count.min((spare / 2).checked_div(bytes).unwrap_or(0));
+            spare -= count * bytes;
+            count
+        };
+        // The slots come first, since a set smaller than the support converges slowly.
+        let slots = least_slots + take(n - least_slots, each);
+        let extras = take(least_slots, each - slot_bytes);
+        let is_complete = extras == least_slots && take(1, (2 * block_width + 1) * real) == 1;
+        let history = if history_bytes > 0 { slots - least_slots + extras } else { 0 };
+        let probe = probe * take(1, probe.saturating_mul(real));
+        let copies = rows * take(copies.min(slots), rows.saturating_mul(real));
+
+        let spare = spare + least_cache;
+        let tiled = is_fast && spare >= cache_bytes(slots.min(64), true);
         let mut size = slots.min(LEAST_CACHE);
-        let mut stride = MOST_CACHE;
-        while stride > 0 {
-            if size + stride <= slots.min(MOST_CACHE) && cache_bytes(size + stride, panel_rows) <= spare {
+        for stride in (0..=MOST_CACHE.ilog2()).rev().map(|power| 1 << power) {
+            if size + stride <= slots.min(MOST_CACHE) && cache_bytes(size + stride, tiled) <= spare {
                 size += stride;
             }
-            stride /= 2;
         }
         Self {
+            has_blocks,
+            is_centred,
             slots,
             gram: if factored { size } else { 0 },
+            panel: if tiled { size + 1 } else { 0 },
             factor: if separable { size } else { 0 },
             history,
-            panel: (size + 1) * panel_rows,
+            block_width: if is_complete { block_width } else { 0 },
+            copies,
+            probe,
         }
     }
 }

@@ -1,9 +1,9 @@
-//! Picks the working set: the free coordinates, and as many of the worst violators again.
+//! Picks the working set: the free coordinates, the worst violators, and those nearest to violating.
 
 use super::heap::Heap;
 use super::model::Model;
 use super::newton::Newton;
-use crate::penalty::Point;
+use crate::penalty::{Point, Shortlist, Survey};
 use crate::real::Real;
 use crate::run::Run;
 
@@ -12,24 +12,67 @@ const KNOWN: u32 = 1 << 31;
 /// Blocks scored between visits to the meter.
 const STRETCH: usize = 256;
 
+/// The size of the next set.
+fn wanted<T: Real>(run: &Run<T>) -> usize {
+    let (Survey { free, violators, .. }, n) = (run.verdict.survey, run.outline.coordinates);
+    // A step on one coordinate makes others violate, and a round for each of those would be dear.
+    let spare = violators.saturating_mul(/*K11*/ 2).saturating_add(free * /*K12*/ 2 / 8 + 16);
+    if run.is_dual() || run.objective.constraint.is_some() {
+        return free.saturating_add(spare);
+    }
+    // A sweep over so few columns costs little beside the pass that chose them.
+    let least = if run.is_reweighted() && run.at.state.len() > n {
+        n / /*K13*/ 3
+    } else {
+        n / /*K14*/ 50
+    };
+    free + spare.min((free * /*K15*/ 8 / 8).max(16).max(least.min(run.at.state.len() * /*K16*/ 4 / 8)))
+}
+
+/// The `limit` most urgent blocks so far. They form a heap once there are so many.
+struct Best<'a, T> {
+    heap: Heap<'a, T>,
+    len: usize,
+    limit: usize,
+    free_first: bool,
+}
+
+impl<T: Real> Shortlist<T> for Best<'_, T> {
+    fn bar(&self) -> T {
+        if self.len < self.limit { -T::INF } else { self.heap.keys[0] }
+    }
+
+    fn puts_free_first(&self) -> bool {
+        self.free_first
+    }
+
+    fn offer(&mut self, block: usize, urgency: T) -> T {
+        let place = if self.len < self.limit { self.len } else { 0 };
+        (self.heap.keys[place], self.heap.items[place]) = (urgency, block as u32);
+        if self.len == self.limit {
+            self.heap.sift_down(0, self.limit);
+        } else {
+            self.len += 1;
+            if self.len == self.limit {
+                self.heap.build(self.limit);
+            }
+        }
+        self.bar()
+    }
+}
+
 impl<T: Real> Model<T> {
     /// Chooses this round's set, keeps what is cached of it, and starts the model at the present point.
     pub async fn select(&mut self, run: &mut Run<'_, T>, newton: &mut Newton<T>) {
-        let (n, support) = (run.outline.coordinates, run.verdict.survey.support);
-        let wanted = if run.is_dual() || run.objective.constraint.is_some() {
-            n
-        } else {
-            // A sweep over a fiftieth of the columns costs little beside the pass that chose them.
-            support + support.max(16).max((n / 50).min(run.at.state.len() / 2))
-        };
-        if wanted >= n && n <= self.capacity() && !run.is_dual() {
+        let (n, wanted) = (run.outline.coordinates, wanted(run));
+        if wanted >= n && n <= self.capacity() {
             if self.len < n {
                 self.order.iter_mut().zip(0..).for_each(|(block, index)| *block = index);
                 self.merge(run, newton, run.objective.blocks.count, n).await;
             }
         } else {
             let chosen = self.choose(run, wanted.min(self.capacity())).await;
-            self.merge(run, newton, chosen, 2 * wanted).await;
+            self.merge(run, newton, chosen, wanted + wanted * /*K10*/ 2 / 8).await;
         }
         self.begin(run).await;
     }
@@ -43,40 +86,18 @@ impl<T: Real> Model<T> {
             self.capacity() / blocks.widest
         };
         let limit = wanted.div_ceil(blocks.coordinates / blocks.count).clamp(1, fitting);
-        // If the support does not fit, its coordinates must compete and take turns.
-        let keeps_free = run.verdict.survey.support < wanted || wanted == blocks.coordinates;
-        let (mut chosen, mut is_heap) = (0, false);
+        // If the free blocks do not fit, they must compete and take turns.
+        let free_first = run.verdict.survey.free.div_ceil(blocks.coordinates.div_ceil(blocks.count)) < limit;
+        let heap = Heap { keys: &mut self.work, items: &mut self.order };
+        let mut best = Best { heap, len: 0, limit, free_first };
         for start in (0..blocks.count).step_by(STRETCH) {
-            let at = &mut *run.at;
+            let (at, range) = (&mut *run.at, start..blocks.count.min(start + STRETCH));
             let point = Point { blocks: &blocks, x: &at.x, gradient: &at.gradient, metric: &at.metric };
-            let mut heap = Heap { keys: &mut self.work, items: &mut self.order };
-            penalty.survey(
-                &point,
-                start..blocks.count.min(start + STRETCH),
-                &mut at.block,
-                &mut |block, violation| {
-                    let key = if keeps_free && super::sweep::is_free(penalty, block, point.x) {
-                        T::INF
-                    } else {
-                        violation
-                    };
-                    if key > T::ZERO && chosen < limit {
-                        (heap.keys[chosen], heap.items[chosen]) = (key, block.index as u32);
-                        chosen += 1;
-                    } else if key > T::ZERO {
-                        if !core::mem::replace(&mut is_heap, true) {
-                            heap.build(limit);
-                        }
-                        if key > heap.keys[0] {
-                            (heap.keys[0], heap.items[0]) = (key, block.index as u32);
-                            heap.sift_down(0, limit);
-                        }
-                    }
-                },
-            );
-            run.spend(2 * blocks.count.min(STRETCH) * blocks.widest).await;
+            penalty.nominate(&point, range, &mut at.block, &mut best);
+            run.spend(2 * blocks.coordinates.min(STRETCH * blocks.widest)).await;
         }
-        if is_heap {
+        let chosen = best.len;
+        if chosen == limit {
             self.sort_chosen(run, chosen).await;
         }
         chosen
@@ -104,7 +125,8 @@ impl<T: Real> Model<T> {
     /// their places; those not chosen stay too while all of them number `roomy` at most.
     async fn merge(&mut self, run: &Run<'_, T>, newton: &mut Newton<T>, chosen: usize, roomy: usize) {
         let blocks = run.objective.blocks;
-        if self.gram.filled == 0 && newton.is_empty() && blocks.widest == 1 && !run.outline.intercept {
+        let is_cheap = self.known == 0 || (blocks.widest == 1 && !run.outline.intercept);
+        if is_cheap && self.gram.filled == 0 && newton.is_empty() && self.copies.slots.is_empty() {
             self.forget();
         }
         let mut total =

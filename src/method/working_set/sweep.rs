@@ -1,8 +1,6 @@
 //! One pass of coordinate steps over the working set.
 
 use super::model::Model;
-use crate::blocks::Block;
-use crate::penalty::Rule;
 use crate::real::Real;
 use crate::run::{End, Run};
 use crate::sample::Random;
@@ -17,6 +15,8 @@ pub struct Swept<T> {
     pub steps: usize,
     /// The blocks that it leaves at the front of the model's `order`: those that moved or are free.
     pub active: usize,
+    /// About how many coordinates a Newton step would move.
+    pub free: usize,
 }
 
 pub trait Sweep<T: Real>: 'static {
@@ -31,16 +31,6 @@ pub trait Sweep<T: Real>: 'static {
         run: &mut Run<'_, T>,
         count: usize,
     ) -> Result<Swept<T>, End>;
-}
-
-/// Whether a block is away from its kinks and bounds, as far as the penalty tells.
-#[inline]
-pub fn is_free<T: Real>(penalty: &dyn Rule<T>, block: Block, x: &[T]) -> bool {
-    if penalty.term(block.start).is_some() {
-        penalty.piece(block.start, x[block.start]).is_some()
-    } else {
-        x[block.range()].iter().any(|&x| x != T::ZERO)
-    }
 }
 
 pub struct Coordinates {
@@ -64,55 +54,76 @@ impl<T: Real> Sweep<T> for Coordinates {
         if let Some(random) = &mut self.shuffler {
             random.shuffle(&mut model.order[..count]);
         }
-        let mut swept = Swept { steps: count, ..Swept::default() };
-        for position in 0..count {
-            let slot = model.order[position];
-            let (work, stays) = step(model, run, slot as usize, &mut swept.violation)?;
-            model.order[swept.active] = slot;
-            swept.active += usize::from(stays);
-            swept.work += work;
-            run.spend(work).await;
+        let mut swept = Swept::default();
+        while swept.steps < count {
+            let before = swept.work;
+            if run.objective.penalty.term(0).is_some() {
+                term_steps(model, run, count, self.shuffler.is_some(), &mut swept)?;
+            } else {
+                let slot = model.order[swept.steps] as usize;
+                let (work, stays) = model.block_step(run, slot, &mut swept.violation)?;
+                swept.free += usize::from(stays);
+                swept.book(model, work, stays);
+            }
+            run.spend(swept.work - before).await;
         }
         Ok(swept)
     }
 }
 
-/// A prox step on the block at `slot`. Returns the work done, and whether the block is active.
-#[inline]
-fn step<T: Real>(
+impl<T: Real> Swept<T> {
+    /// Counts the step on the next block in the order.
+    #[inline(always)]
+    fn book(&mut self, model: &mut Model<T>, work: usize, stays: bool) {
+        model.order[self.active] = model.order[self.steps];
+        self.active += usize::from(stays);
+        self.steps += 1;
+        self.work += work;
+    }
+}
+
+/// The steps whose inputs are fetched together, so that their cache misses overlap.
+const BATCH: usize = if size_of::<usize>() > 4 { 16 } else { 1 };
+
+/// Exact steps on the next few of `count` slots, for a penalty that is a sum of terms.
+#[inline(never)]
+fn term_steps<T: Real>(
     model: &mut Model<T>,
     run: &mut Run<T>,
-    slot: usize,
-    violation: &mut T,
-) -> Result<(usize, bool), End> {
-    let (j, curvature) = (model.coordinate(slot), model.curvature[slot]);
-    if let Some(term) = run.objective.penalty.term(j) {
-        let (x, (gradient, work)) = (run.at.x[j], model.gradient(run, slot));
+    count: usize,
+    is_shuffled: bool,
+    swept: &mut Swept<T>,
+) -> Result<(), End> {
+    let (matrix, allowed) = (run.hessian().matrix, swept.work + run.at.state.len() + run.at.x.len());
+    let size = BATCH.min(count - swept.steps);
+    let mut batch = [None; BATCH];
+    for (inputs, &slot) in batch.iter_mut().zip(&model.order[swept.steps..count]) {
+        let (slot, j) = (slot as usize, model.coordinate(slot as usize));
+        if is_shuffled && !model.uses_gram {
+            matrix.prefetch(j, None);
+        }
+        *inputs = run
+            .objective
+            .penalty
+            .term(j)
+            .map(|term| (slot, term, run.at.x[j], run.at.gradient[j], model.curvature[slot]));
+    }
+    for &(slot, term, x, start, curvature) in batch[..size].iter().flatten() {
+        let (gradient, mut work) = model.gradient_from(run, slot, start);
         let value = term.minimiser(x, gradient, curvature);
-        if value == x {
-            return Ok((work, term.piece(x).is_some()));
+        if value != x {
+            if !value.finite() {
+                return Err(run.breakdown());
+            }
+            swept.violation += (term.downhill_slope(x, gradient) * (value - x)).magnitude();
+            work += model.set(run, slot, value);
         }
-        if !value.finite() {
-            return Err(run.breakdown());
+        let is_free = term.is_free(value);
+        swept.free += usize::from(is_free);
+        swept.book(model, work, is_free | (value != x));
+        if swept.work > allowed {
+            break;
         }
-        *violation += (term.downhill_slope(x, gradient) * (value - x)).magnitude();
-        return Ok((work + model.set(run, slot, value), true));
     }
-    let (block, mut work, mut active) = (model.block(run, slot), 0, false);
-    for (k, j) in block.range().enumerate() {
-        let (gradient, cost) = model.gradient(run, slot + k);
-        run.at.block[k] = run.at.x[j] - gradient / curvature;
-        work += cost;
-    }
-    run.prox_block(block, T::ONE / curvature);
-    for (k, j) in block.range().enumerate() {
-        let (x, value) = (run.at.x[j], run.at.block[k]);
-        if !value.finite() {
-            return Err(run.breakdown());
-        }
-        *violation += curvature * (value - x) * (value - x);
-        active |= x != T::ZERO || value != T::ZERO;
-        work += model.set(run, slot + k, value);
-    }
-    Ok((work, active))
+    Ok(())
 }

@@ -1,5 +1,9 @@
 //! The scalar types, and arithmetic that gives the same bits on every target.
 
+mod elementary;
+
+pub use elementary::{exp_of_negative, ln_1p_of_fraction};
+
 use core::fmt::Debug;
 use num_traits::NumAssign;
 use num_traits::float::FloatCore;
@@ -11,7 +15,7 @@ impl Real for f64 {}
 
 /// The crate's own view of a [`Real`]. It cannot be named outside, which seals `Real`.
 pub trait Scalar:
-    FloatCore + NumAssign + Default + Debug + Send + Sync + crate::kernel::Element + 'static
+    FloatCore + NumAssign + Default + Debug + Send + Sync + elementary::Series + crate::kernel::Element + 'static
 {
     const ZERO: Self;
     /// One zero, as a list that broadcasts.
@@ -54,6 +58,12 @@ pub trait Scalar:
     #[inline(always)]
     fn within(self, lower: Self, upper: Self) -> Self {
         self.at_least(lower).at_most(upper)
+    }
+
+    /// A curvature that can be divided by.
+    #[inline(always)]
+    fn or_flat(self) -> Self {
+        if self < Self::min_positive_value() { Self::FLAT } else { self }
     }
 
     /// Soft thresholding: moves towards zero by `amount`, and stops there.
