@@ -1,0 +1,31 @@
+"""Coordinate descent for lassos, logistic regression, support vector machines and quadratic programs.
+
+The estimators follow scikit-learn. All of the solving is done by the C library `libcoordstep`.
+"""
+
+from ._classification import LinearSVC, LogisticRegression
+from ._native import kernel, version
+from ._optimize import Result, minimize, solve_qp
+from ._path import LassoCV, enet_path, lasso_path
+from ._regression import ElasticNet, GroupLasso, Lasso, MCPRegression
+
+__all__ = [
+    "ElasticNet",
+    "GroupLasso",
+    "Lasso",
+    "LassoCV",
+    "LinearSVC",
+    "LogisticRegression",
+    "MCPRegression",
+    "Result",
+    "enet_path",
+    "kernel",
+    "lasso_path",
+    "minimize",
+    "solve_qp",
+]
+__version__ = version()
+
+# A pickle names a class by its module, so it must never see a private one.
+for _name in __all__:
+    globals()[_name].__module__ = __name__

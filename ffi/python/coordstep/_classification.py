@@ -1,0 +1,216 @@
+"""Linear classifiers. With more than two classes, each is fitted against the rest."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from math import inf
+from typing import Any, Literal, Self
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import ArrayLike
+from scipy.special import log_expit, log_softmax
+from sklearn.base import ClassifierMixin
+from sklearn.utils.validation import check_is_fitted
+
+from ._estimator import LinearEstimator, elastic_net, sparse_format
+from ._inputs import Array, MatrixLike, as_sample_weight
+from ._labels import as_labels, signs, weigh
+from ._native import LinearModel, Matrix, Problem
+from ._parameters import MAX_ITER, Method, RandomState
+from ._solve import settings_of
+
+ClassWeight = Mapping[Any, float] | Literal["balanced"] | None
+
+
+class Classifier(ClassifierMixin, LinearEstimator):
+    """Minimises `C·Σ s_i·loss(y_i·(x_iᵀw + b))` plus an elastic net."""
+
+    C: float
+    class_weight: ClassWeight
+    classes_: Array
+    fit_intercept: bool
+    method: Method
+    penalty_factor: ArrayLike | None
+    positive: bool
+
+    def _loss_and_l1_ratio(self) -> tuple[str, float]:
+        raise NotImplementedError
+
+    def fit(self, X: MatrixLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+        """Fits the model.
+
+        A sample weight of 0 is the same as deleting the sample, and 2 the same as repeating it.
+        """
+        loss, l1_ratio = self._loss_and_l1_ratio()
+        X = self._accept(X, "csr" if loss == "hinge" else sparse_format(self.method))
+        labels, classes = as_labels(y, X)
+        classes, weights = weigh(labels, classes, as_sample_weight(sample_weight, X), self.class_weight)
+        # The library takes the mean loss.
+        total = len(labels) if weights is None else float(weights.sum(dtype=float))
+        weights = None if weights is None else weights.astype(X.dtype, copy=False)
+        units = float(self.C) * total
+        penalty = elastic_net(X, 1 / units, l1_ratio, self.penalty_factor, self.positive)
+
+        matrix, settings, fits = Matrix(X), settings_of(self.__dict__), []
+        if loss == "hinge" and self.method == "apcg":
+            settings.method = "dual_apcg"
+        positives = classes[1:] if len(classes) == 2 else classes
+        for positive, start in zip(positives, self._starts(len(positives)), strict=True):
+            model = LinearModel(matrix, signs(labels, positive, X.dtype), loss, self.fit_intercept, weights)
+            fits.append(
+                self._fit_one(Problem(model, penalty), settings, start, units if units < inf else total)
+            )
+
+        coefs, intercepts, gaps, epochs = zip(*fits, strict=True)
+        self.classes_, self.coef_, self.intercept_ = classes, np.array(coefs), np.array(intercepts, X.dtype)
+        self.dual_gap_ = gaps[0] if len(fits) == 1 else np.array(gaps)
+        self.n_iter_ = self._count_epochs(epochs)
+        return self
+
+    def _count_epochs(self, epochs: tuple[int, ...]) -> Any:
+        return np.array(epochs)
+
+    def decision_function(self, X: MatrixLike) -> Array:
+        """Each sample's score for `classes_[1]`, or for each class if there are more than two."""
+        scores: Array = self._linear_predictions(X)
+        return scores.ravel() if scores.shape[1] == 1 else scores
+
+    def predict(self, X: MatrixLike) -> Array:
+        """The class with the highest score."""
+        scores = self.decision_function(X)
+        best: Array = (scores > 0).astype(int) if scores.ndim == 1 else scores.argmax(axis=1)
+        return self.classes_[best]
+
+    def sparsify(self) -> Self:
+        """Stores `coef_` as a sparse matrix."""
+        check_is_fitted(self)
+        self.coef_ = sp.csr_matrix(self.coef_)
+        return self
+
+    def densify(self) -> Self:
+        """Stores `coef_` as an array, as a fit does."""
+        check_is_fitted(self)
+        self.coef_ = self.coef_.toarray() if sp.issparse(self.coef_) else self.coef_
+        return self
+
+
+class LogisticRegression(Classifier):
+    """Minimises `C·Σ s_i·log(1 + exp(−y_i·(x_iᵀw + b))) + l1_ratio·‖w‖₁ + (1 − l1_ratio)·‖w‖²/2`.
+
+    Several classes are fitted one against the rest, not by the multinomial loss.
+
+    Parameters
+    ----------
+    C : float, default=1.0
+        The weight of the loss. With `inf` there is no penalty, and the objective is the summed loss.
+    l1_ratio : float, default=0.0
+        The L1 term's share of the penalty.
+    class_weight : dict or "balanced", default=None
+        Multiplies the weight `s_i` of each sample of a class. "balanced" gives all classes the same total.
+    dual, solver
+        Accepted as in scikit-learn, and without effect: see `method`.
+
+    The other parameters are those of :class:`ElasticNet`.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (n_classes,)
+        The classes that have any weight.
+    coef_ : ndarray of shape (1, n_features), or (n_classes, n_features) for more than two classes
+    intercept_ : ndarray of shape (1,) or (n_classes,)
+    dual_gap_ : float or ndarray of shape (n_classes,)
+        The certificate that ended the fit, in the objective's units.
+    n_iter_ : ndarray of shape (1,) or (n_classes,)
+        The epochs taken.
+    n_features_in_ : int
+    feature_names_in_ : ndarray of shape (n_features_in_,)
+        Only if `X` has names for its columns.
+    """
+
+    l1_ratio: float
+
+    def __init__(
+        self,
+        *,
+        C: float = 1.0,
+        l1_ratio: float = 0.0,
+        fit_intercept: bool = True,
+        class_weight: ClassWeight = None,
+        positive: bool = False,
+        penalty_factor: ArrayLike | None = None,
+        method: Method = "auto",
+        tol: float | None = None,
+        max_iter: int = MAX_ITER,
+        warm_start: bool = False,
+        random_state: RandomState = None,
+        verbose: int = 0,
+        dual: bool = False,
+        solver: str = "lbfgs",
+    ) -> None:
+        self._keep(locals())
+
+    def _loss_and_l1_ratio(self) -> tuple[str, float]:
+        return "logistic", self.l1_ratio
+
+    def predict_log_proba(self, X: MatrixLike) -> Array:
+        """The logarithm of `predict_proba`, accurate even where that underflows."""
+        scores = self.decision_function(X)
+        if scores.ndim == 1:
+            return np.asarray(log_expit(np.column_stack([-scores, scores])))
+        return np.asarray(log_softmax(log_expit(scores), axis=1))
+
+    def predict_proba(self, X: MatrixLike) -> Array:
+        """Each class's probability. With more than two classes, they are normalised to sum to one."""
+        return np.asarray(np.exp(self.predict_log_proba(X)))
+
+
+class LinearSVC(Classifier):
+    """Minimises `C·Σ s_i·loss(y_i·(x_iᵀw + b)) + ‖w‖²/2`: a linear support vector machine.
+
+    The intercept is not penalised, as in scikit-learn's `SVC` and unlike its `LinearSVC`. Several
+    classes are fitted one against the rest.
+
+    Parameters
+    ----------
+    penalty : {"l2", "l1"}, default="l2"
+        "l1" replaces `‖w‖²/2` by `‖w‖₁`, and needs the squared hinge.
+    loss : {"squared_hinge", "hinge"}, default="squared_hinge"
+        `max(0, 1 − margin)`, squared or not. The hinge takes the methods "auto", "sdca" and "apcg".
+    C : float, default=1.0
+        The weight of the loss.
+
+    The other parameters, and the attributes, are those of :class:`LogisticRegression`, except that
+    `n_iter_` is one number: the most epochs of any class.
+    """
+
+    loss: str
+    penalty: str
+
+    def __init__(
+        self,
+        penalty: Literal["l1", "l2"] = "l2",
+        loss: Literal["hinge", "squared_hinge"] = "squared_hinge",
+        *,
+        C: float = 1.0,
+        fit_intercept: bool = True,
+        class_weight: ClassWeight = None,
+        positive: bool = False,
+        penalty_factor: ArrayLike | None = None,
+        method: Method = "auto",
+        tol: float | None = None,
+        max_iter: int = MAX_ITER,
+        warm_start: bool = False,
+        random_state: RandomState = None,
+        verbose: int = 0,
+        dual: bool | Literal["auto"] = "auto",
+    ) -> None:
+        self._keep(locals())
+
+    def _loss_and_l1_ratio(self) -> tuple[str, float]:
+        if self.penalty == "l1" and self.loss == "hinge":
+            raise ValueError("penalty='l1' is not supported with loss='hinge': use loss='squared_hinge'.")
+        return self.loss, float(self.penalty == "l1")
+
+    def _count_epochs(self, epochs: tuple[int, ...]) -> int:
+        return max(epochs)

@@ -1,0 +1,145 @@
+"""What all estimators share: checks, one fit, linear predictions and the pickle format."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator
+from sklearn.utils.extmath import safe_sparse_dot
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from ._inputs import Array, MatrixLike, SparseFormat, as_matrix, as_vector
+from ._native import ElasticNetPenalty, Problem, Settings, Solver
+from ._parameters import check_parameters
+from ._solve import SOLVED, solve, warn_unless_solved
+
+#: The version of a pickle's contents. A change of meaning raises it, and converts in `__setstate__`.
+PICKLE_FORMAT = 1
+_FORMAT_KEY = "_coordstep_format"
+#: The multiply-adds up to which work counts as cheap: about a millisecond.
+POLISH_WORK = 1 << 20
+
+#: Coefficients and an intercept to start from.
+Start = tuple[Array, float]
+
+
+class Fit(NamedTuple):
+    """The solution for one target, or for one class against the rest."""
+
+    coef: Array
+    intercept: float
+    gap: float
+    epochs: int
+
+
+def sparse_format(method: str) -> SparseFormat:
+    """Dual methods walk samples, and the others features."""
+    return "csr" if method in ("sdca", "spdc") else "csc"
+
+
+def elastic_net(
+    X: Any, weight: float, l1_ratio: float, factors: ArrayLike | None, positive: bool
+) -> ElasticNetPenalty:
+    factors = as_vector(factors, X.shape[1], X.dtype, "penalty_factor")
+    lower = np.zeros(1, X.dtype) if positive else None
+    return ElasticNetPenalty(weight * l1_ratio, weight * (1 - l1_ratio), factors, lower)
+
+
+def fit_one(solver: Solver, start: Start | None, verbose: int, label: str, units: float = 1.0) -> Fit:
+    report = solve(solver, verbose, label, units)
+    warn_unless_solved(report, label, units)
+    coef, intercept = solver.solution()
+    # The library counts whole epochs, and a fit that moved at all has begun one.
+    epochs = report.epochs or int((coef != start[0]).any() if start else coef.any())
+    return Fit(coef, intercept, units * report.gap, epochs)
+
+
+def polished(fit: Fit, solver: Solver, max_epochs: int, units: float) -> Fit:
+    """Carries a cheap fit on to the limit of rounding, if that is cheap too.
+
+    A gap of 1e-8 fixes only about four digits of the coefficients, so equivalent data, such as
+    weighted and repeated samples, would give visibly different models.
+    """
+    report = solver.run(0)
+    if report.status not in SOLVED or report.work > POLISH_WORK or not 0 < fit.epochs < max_epochs:
+        return fit
+    solver.set_limits(0.0, max_epochs - fit.epochs)
+    report = solver.run(POLISH_WORK)
+    if report.status == "running":
+        return fit
+    gap = units * report.gap
+    return Fit(*solver.solution(), gap, fit.epochs + report.epochs) if gap < fit.gap else fit
+
+
+class LinearEstimator(BaseEstimator):
+    """A linear model, fitted by the library."""
+
+    coef_: Any
+    intercept_: Any
+    dual_gap_: Any
+    n_iter_: Any
+    n_features_in_: int
+    verbose: int
+
+    def _keep(self, parameters: dict[str, Any]) -> None:
+        """Stores a constructor's `locals()`, unchanged, as scikit-learn requires."""
+        del parameters["self"]
+        self.__dict__.update(parameters)
+
+    def _accept(self, X: MatrixLike, sparse_format: SparseFormat) -> Any:
+        """Checks the parameters, notes the features, and returns `X` fit for the library."""
+        check_parameters(self.__dict__)
+        matrix = as_matrix(X, sparse_format)
+        if matrix is X:
+            self.n_features_in_ = X.shape[1]
+            self.__dict__.pop("feature_names_in_", None)
+        else:
+            validate_data(self, X, skip_check_array=True)
+        return matrix
+
+    def _starts(self, count: int) -> list[Start] | list[None]:
+        """Where each of `count` fits starts: at the last solution, if that is wanted and has this shape."""
+        if getattr(self, "warm_start", False) and hasattr(self, "coef_"):
+            coefs = np.atleast_2d(self.coef_.toarray() if sp.issparse(self.coef_) else self.coef_)
+            if coefs.shape == (count, self.n_features_in_):
+                intercepts = np.broadcast_to(getattr(self, "intercept_", 0.0), count)
+                return list(zip(coefs, intercepts, strict=True))
+        return [None] * count
+
+    def _fit_one(self, problem: Problem, settings: Settings, start: Start | None, units: float = 1.0) -> Fit:
+        solver = Solver(problem, settings)
+        if start:
+            solver.set_start(*start)
+        fit = fit_one(solver, start, self.verbose, type(self).__name__, units)
+        if settings.tolerance is None and settings.method == "auto":
+            return polished(fit, solver, int(settings.max_epochs), units)
+        return fit
+
+    def _linear_predictions(self, X: MatrixLike) -> Any:
+        check_is_fitted(self)
+        X = validate_data(self, X, accept_sparse=("csr", "csc", "coo"), reset=False)
+        return safe_sparse_dot(X, self.coef_.T, dense_output=True) + self.intercept_
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "coef_")
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, _FORMAT_KEY: PICKLE_FORMAT}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        state = dict(state)
+        stored = state.pop(_FORMAT_KEY)
+        if stored > PICKLE_FORMAT:
+            raise ValueError(
+                f"This pickle has format {stored}, and coordstep reads up to {PICKLE_FORMAT}: upgrade it."
+            )
+        # A parameter that is newer than the pickle takes its default.
+        self.__dict__.update(getattr(type(self).__init__, "__kwdefaults__", None) or {}, **state)

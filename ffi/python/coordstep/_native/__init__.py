@@ -1,0 +1,26 @@
+"""Every call of the C library. Arrays that arrive here are aligned and have the right type and length."""
+
+from .callbacks import CustomPenalty, Function
+from .library import kernel, version
+from .matrix import Matrix
+from .problem import ElasticNetPenalty, GroupPenalty, LinearModel, McpPenalty, Penalty, Problem, Quadratic
+from .solver import Report, Settings, Solver, alpha_max
+
+__all__ = [
+    "CustomPenalty",
+    "ElasticNetPenalty",
+    "Function",
+    "GroupPenalty",
+    "LinearModel",
+    "Matrix",
+    "McpPenalty",
+    "Penalty",
+    "Problem",
+    "Quadratic",
+    "Report",
+    "Settings",
+    "Solver",
+    "alpha_max",
+    "kernel",
+    "version",
+]

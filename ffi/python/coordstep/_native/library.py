@@ -1,0 +1,89 @@
+"""Loads the library, offers its entries by float type, and turns its errors into exceptions."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from .._inputs import FLOAT32, FLOAT64, Array, DType
+
+try:
+    from ._abi import ffi as _ffi
+except ModuleNotFoundError as error:
+    raise ImportError("coordstep is not built: install it with pip.") from error
+
+ffi: Any = _ffi
+lib = ffi.dlopen(str(next(Path(__file__).parent.glob("libcoordstep.*"))))
+#: Asked once, since a virtual machine takes microseconds to answer.
+KERNEL = lib.coordstep_kernel_detect()
+
+
+class Width:
+    """The library for one float type: `width.run` is `coordstep_run_f32` or `coordstep_run_f64`."""
+
+    def __init__(self, dtype: DType, real: str, suffix: str) -> None:
+        self.dtype, self._suffix = dtype, suffix
+        self._array, self.pointer = ffi.typeof(f"{real}[]"), ffi.typeof(f"{real} *")
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        entry = getattr(lib, f"coordstep_{name}_{self._suffix}")
+        setattr(self, name, entry)
+        return entry
+
+    def new(self, name: str, stars: str = "*") -> Any:
+        """A zeroed struct such as `coordstep_report`."""
+        return ffi.new(f"coordstep_{name}_{self._suffix} {stars}")
+
+    def new_sized(self, name: str) -> Any:
+        """A public struct, which starts with its own size."""
+        struct = self.new(name)
+        struct.size = ffi.sizeof(struct[0])
+        return struct
+
+    def borrow(self, values: Array | None) -> Any:
+        return ffi.NULL if values is None else ffi.from_buffer(self._array, values)
+
+    def counted(self, values: Array | None) -> tuple[Any, int]:
+        return (ffi.NULL, 0) if values is None else (self.borrow(values), len(values))
+
+
+WIDTHS = {FLOAT32: Width(FLOAT32, "float", "f32"), FLOAT64: Width(FLOAT64, "double", "f64")}
+
+#: The library's names for its arguments, and ours.
+_NAMES = {
+    "targets": "y",
+    "sample weights": "sample_weight",
+    "linear term q": "q",
+    "penalty factors": "penalty_factor",
+    "lower bound": "lb",
+    "upper bound": "ub",
+    "Lipschitz constants": "lipschitz",
+    "tolerance": "tol",
+}
+
+
+def check(error: int, matrix_name: str = "X") -> None:
+    """Raises the library's error, if it is one, with the argument named as Python's callers know it."""
+    if not error:
+        return
+    buffer = ffi.new("char[]", lib.COORDSTEP_MESSAGE_BYTES)
+    message = text(lib.coordstep_error_message(error, buffer, len(buffer)))
+    for theirs, ours in {**_NAMES, "matrix": matrix_name}.items():
+        if message.startswith(theirs):
+            message = ours + message.removeprefix(theirs)
+    raise ValueError(message)
+
+
+def text(string: Any) -> str:
+    return str(ffi.string(string), "utf-8")
+
+
+def version() -> str:
+    return text(lib.coordstep_version())
+
+
+def kernel() -> str:
+    """The inner loops in use on this processor: "avx2+fma", "neon" or "portable"."""
+    return text(lib.coordstep_kernel_name(KERNEL))

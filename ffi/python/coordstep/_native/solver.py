@@ -1,0 +1,119 @@
+"""A solver, with its workspace and all that it borrows. cffi releases the GIL during each call."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._inputs import Array, as_floats
+from .callbacks import Callbacks, Function, view
+from .library import KERNEL, WIDTHS, check, ffi, lib, text
+from .problem import Problem
+
+_MOST_EPOCHS = 2**32 - 1
+_CERTIFICATES = {
+    lib.COORDSTEP_CERTIFICATE_NONE: "none",
+    lib.COORDSTEP_CERTIFICATE_DUALITY_GAP: "duality_gap",
+    lib.COORDSTEP_CERTIFICATE_KKT_RESIDUAL: "kkt_residual",
+}
+
+
+@cache
+def _status_name(status: int) -> str:
+    return text(lib.coordstep_status_name(status))
+
+
+@dataclass(slots=True)
+class Settings:
+    method: str
+    #: None for the library's default.
+    tolerance: float | None
+    max_epochs: int
+    seed: int
+
+
+class Report(NamedTuple):
+    status: str
+    certificate: str
+    objective: float
+    gap: float
+    multiplier: float
+    epochs: int
+    work: int
+
+
+class _Site:
+    """A problem and options as the library takes them, and a workspace of the size that it recommends."""
+
+    def __init__(self, problem: Problem, settings: Settings) -> None:
+        smooth = problem.smooth
+        width = WIDTHS[smooth.dtype] if isinstance(smooth, Function) else smooth.matrix.width
+        self._width, self._parts, self._callbacks = width, problem, Callbacks()
+        self._problem = problem.describe(width, self._callbacks)
+        self._method = getattr(width, f"method_{settings.method}")()
+        self._options = options = width.new("options")
+        width.options_default(options, ffi.sizeof(options[0]))
+        options.kernel, options.seed = KERNEL, settings.seed
+        options.max_epochs = min(int(settings.max_epochs), _MOST_EPOCHS)
+        if settings.tolerance is not None:
+            options.tolerance = settings.tolerance
+        size = ffi.new("size_t *")
+        self._check(width.workspace_size(self._problem, self._method, options, ffi.NULL, size))
+        # It is not cleared, so pages that the solve never touches cost nothing.
+        self._workspace = ffi.from_buffer(np.empty(size[0], np.uint8)), size[0]
+
+    def _check(self, error: int) -> None:
+        if self._callbacks.failures:
+            raise self._callbacks.failures.pop()
+        if error:
+            smooth = self._parts.smooth
+            check(error, "" if isinstance(smooth, Function) else smooth.matrix.name)
+
+    def alpha_max(self) -> float:
+        alpha = ffi.new(self._width.pointer)
+        self._check(self._width.alpha_max(self._problem, self._options, *self._workspace, alpha))
+        return float(alpha[0])
+
+
+def alpha_max(problem: Problem) -> float:
+    """The least multiple of the penalty at which every penalised coefficient is zero."""
+    return _Site(problem, Settings("working_set", None, 1_000_000, 0)).alpha_max()
+
+
+class Solver(_Site):
+    """Set-up checks the data, and raises ValueError."""
+
+    def __init__(self, problem: Problem, settings: Settings) -> None:
+        super().__init__(problem, settings)
+        width = self._width
+        handle = width.new("solver", "**")
+        self._check(width.init(handle, self._problem, self._method, self._options, *self._workspace))
+        self._handle: Any = handle[0]
+        self._report = width.new_sized("report")
+
+    def run(self, budget: int) -> Report:
+        """Does about `budget` multiply-adds."""
+        report = self._report
+        self._check(self._width.run(self._handle, budget, report))
+        names = _status_name(report.status), _CERTIFICATES[report.certificate]
+        return Report(*names, report.objective, report.gap, report.multiplier, report.epochs, report.work)
+
+    def solution(self) -> tuple[Array, float]:
+        """A copy of `x` after the last run, and the intercept."""
+        report = self._report
+        return view(report.x, report.x_len, self._width.dtype).copy(), report.intercept
+
+    def set_start(self, x: Array, intercept: float) -> None:
+        start = self._width.counted(as_floats(x, self._width.dtype, "The start"))
+        self._check(self._width.set_start(self._handle, *start, intercept))
+
+    def set_limits(self, tolerance: float, max_epochs: int) -> None:
+        """Restarts from the present point."""
+        self._check(self._width.set_limits(self._handle, tolerance, min(max_epochs, _MOST_EPOCHS)))
+
+    def scale_penalty(self, alpha: float) -> None:
+        """Restarts from the present point, with the first problem's penalty times `alpha`."""
+        self._check(self._width.path_at(self._handle, self._problem, alpha))

@@ -1,0 +1,60 @@
+"""Each way to install the package gives one that works away from the checkout."""
+
+import os
+import subprocess
+import sys
+import sysconfig
+import tomllib
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[3]
+VERSION = tomllib.loads((ROOT / "Cargo.toml").read_text())["workspace"]["package"]["version"]
+USE = f"""
+import importlib.metadata, pathlib, coordstep
+package = pathlib.Path(coordstep.__file__).parent
+assert package.parent.samefile("site") and (package / "py.typed").exists(), package
+assert coordstep.__version__ == importlib.metadata.version("coordstep") == "{VERSION}"
+model = coordstep.Lasso(0.5).fit([[1, 1], [1, -1], [-1, 1], [-1, -1]], [4, 2, -2, -4])
+assert abs(model.coef_ - [2.5, 0.5]).max() < 1e-9
+"""
+
+
+def python(folder, *arguments, **environment):
+    subprocess.run([sys.executable, *arguments], cwd=folder, env=os.environ | environment, check=True)
+
+
+def install_and_use(folder, *source, **environment):
+    python(folder, "-m", "pip", "install", "--quiet", "--no-deps", "--target=site", *source, **environment)
+    # With -S the editable install is out of reach, while its neighbours serve as the dependencies.
+    python(folder, "-S", "-c", USE, PYTHONPATH=os.pathsep.join(["site", sysconfig.get_path("purelib")]))
+
+
+@pytest.fixture(scope="module")
+def unoptimised(tmp_path_factory):
+    """A copy of the source cannot reuse the checkout's build, so it gets a quick one."""
+    profile = {"OPT_LEVEL": "0", "LTO": "false", "CODEGEN_UNITS": "16"}
+    settings = {f"CARGO_PROFILE_RELEASE_{name}": value for name, value in profile.items()}
+    return {**settings, "CARGO_TARGET_DIR": str(tmp_path_factory.mktemp("target"))}
+
+
+def test_from_the_checkout(tmp_path):
+    install_and_use(tmp_path, ROOT)
+
+
+def test_from_a_wheel_without_rust(tmp_path):
+    python(tmp_path, "-m", "pip", "wheel", "--quiet", "--no-deps", "--no-build-isolation", ROOT)
+    [wheel] = tmp_path.glob("coordstep-*-py3-none-*.whl")
+    assert not wheel.stem.endswith("any")
+    install_and_use(tmp_path, wheel, CARGO="absent")
+
+
+def test_from_a_source_distribution(tmp_path, unoptimised):
+    python(ROOT, "-m", "hatchling", "build", "--target=sdist", f"--directory={tmp_path}")
+    [archive] = tmp_path.glob("coordstep-*.tar.gz")
+    install_and_use(tmp_path, "--no-build-isolation", "--no-cache-dir", archive, **unoptimised)
+
+
+def test_from_git(tmp_path, unoptimised):
+    install_and_use(tmp_path, "--no-build-isolation", "--no-cache-dir", f"git+{ROOT.as_uri()}", **unoptimised)

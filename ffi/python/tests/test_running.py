@@ -1,0 +1,130 @@
+"""How a fit runs: methods, seeds, warm starts, limits, progress, threads and interrupts."""
+
+import signal
+import sys
+import threading
+import warnings
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from samples import ESTIMATORS, assert_same_model, data_for, regression
+from sklearn.base import clone
+from sklearn.exceptions import ConvergenceWarning
+
+from coordstep import ElasticNet, GroupLasso, Lasso, LinearSVC, LogisticRegression, MCPRegression, _solve
+
+PRIMAL = ["rcd", "apcg", "nonmonotone", "line_search"]
+CASES = [
+    *((model, method) for model in (Lasso(0.05), GroupLasso(3, 0.05)) for method in PRIMAL),
+    *(
+        (model, method)
+        for model in (ElasticNet(0.05), LogisticRegression(), LinearSVC())
+        for method in [*PRIMAL, "sdca", "spdc"]
+    ),
+    *((MCPRegression(0.05, 10), method) for method in ("rcd", "nonmonotone", "line_search")),
+    *((LinearSVC(loss="hinge"), method) for method in ("sdca", "apcg")),
+]
+
+
+@pytest.mark.parametrize("layout", [np.array, sp.csr_array, sp.csc_array])
+@pytest.mark.parametrize(("model", "method"), CASES, ids=str)
+def test_every_method_agrees_with_the_default(model, method, layout):
+    X, y = data_for(model)
+    other = clone(model).set_params(method=method, tol=1e-10).fit(layout(X), y)
+    assert_same_model(other, clone(model).fit(X, y), atol=1e-3)
+
+
+@pytest.mark.parametrize("seed", [int, np.int64, np.random.RandomState, np.random.default_rng])
+def test_the_seed_decides_the_steps(seed):
+    X, y = regression()
+    first, again, other = (Lasso(0.05, method="rcd", random_state=seed(s)).fit(X, y).coef_ for s in (1, 1, 2))
+    assert np.array_equal(first, again)
+    assert not np.array_equal(first, other)
+
+
+@pytest.mark.parametrize("estimator", [e for e in ESTIMATORS if "warm_start" in e.get_params()], ids=repr)
+def test_a_warm_start_follows_the_data(estimator):
+    (X, y), model = data_for(estimator), clone(estimator).set_params(warm_start=True, tol=1e-12)
+    model.fit(X, y)
+    for changed in (X[::-1], X[:, :6].astype(int)):
+        assert_same_model(model.fit(changed, y), clone(model).fit(changed, y), atol=1e-4)
+
+
+@pytest.mark.parametrize("model", [Lasso(0.05), LogisticRegression(), LinearSVC()], ids=repr)
+def test_a_warm_start_at_the_optimum_takes_no_epochs(model):
+    X, y = data_for(model)
+    assert model.set_params(warm_start=True, tol=1e-12).fit(X, y).n_iter_ > 0
+    assert model.set_params(tol=1e-6).fit(X, y).n_iter_ == 0
+
+
+def test_the_epoch_limit_warns_at_the_callers_line():
+    model = Lasso(0.001, method="rcd", max_iter=2)
+    with pytest.warns(ConvergenceWarning, match="Increase max_iter") as caught:
+        model.fit(*regression())
+    assert (model.n_iter_, caught[0].filename) == (2, __file__)
+    assert model.dual_gap_ > 1e-4
+    assert model.set_params(max_iter=10**12).fit(*regression()).n_iter_ > 2
+
+
+def test_an_unreachable_tolerance_warns_and_keeps_the_best_point():
+    X, y = regression()
+    with pytest.warns(ConvergenceWarning, match="stalled"):
+        model = Lasso(0.05, tol=1e-30).fit(X, y)
+    assert_same_model(model, Lasso(0.05, tol=1e-13).fit(X, y))
+
+
+def test_progress_is_printed_only_on_request_and_slices_change_nothing(capsys, monkeypatch):
+    X, y = regression()
+    quiet = Lasso(0.05).fit(X, y)
+    assert capsys.readouterr().out == ""
+    monkeypatch.setattr(_solve, "SLICE", 500)
+    assert_same_model(Lasso(0.05, verbose=2).fit(X, y), quiet, atol=0)
+    lines = capsys.readouterr().out.splitlines()
+    assert lines[0].endswith("running")
+    assert lines[-1].endswith("converged")
+
+
+def slow_fit(max_iter):
+    """Plain steps on nearly equal columns, which cannot converge within the limit."""
+    random = np.random.default_rng(0)
+    X = np.asfortranarray(1 + 1e-4 * random.normal(size=(500, 200)))
+    model = Lasso(0, method="rcd", fit_intercept=False, max_iter=max_iter)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        return model.fit(X, X @ random.normal(size=200))
+
+
+def test_ctrl_c_ends_a_fit():
+    timer = threading.Timer(0.2, signal.raise_signal, [signal.SIGINT])
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    timer.start()
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            slow_fit(max_iter=1_000_000)
+    finally:
+        timer.cancel()
+        signal.signal(signal.SIGINT, previous)
+
+
+def test_other_threads_run_during_a_slice(monkeypatch):
+    # With so long a switch interval, only a call that releases the GIL lets the other thread in.
+    go, seen, real_run = threading.Event(), [], _solve.Solver.run
+    other = threading.Thread(target=lambda: (go.wait(), seen.append("other")))
+
+    def run(solver, _):
+        go.set()
+        report = real_run(solver, 1 << 40)
+        seen.append("solver")
+        return report
+
+    monkeypatch.setattr(_solve.Solver, "run", run)
+    interval = sys.getswitchinterval()
+    other.start()
+    sys.setswitchinterval(100)
+    try:
+        slow_fit(max_iter=5000)
+    finally:
+        sys.setswitchinterval(interval)
+        other.join()
+    assert seen == ["other", "solver"]
