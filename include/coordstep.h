@@ -174,6 +174,7 @@ extern "C" {
 #define COORDSTEP_ERROR_NO_CONSTRAINT 32           // cannot keep a linear constraint: use auto, greedy_pairs or random_pairs
 #define COORDSTEP_ERROR_NEEDS_EVEN_SAMPLING 33     // must draw all blocks equally often in this method: use uniform, or rcd
 #define COORDSTEP_ERROR_UNSUPPORTED 34             // does not apply to this kind of problem: see the table of methods, or use auto
+#define COORDSTEP_ERROR_NEEDS_GAP 35               // needs a duality gap: give each coordinate both bounds or an L2 weight, or use working_set
 
 #define COORDSTEP_ARGUMENT_PROBLEM 1               // problem
 #define COORDSTEP_ARGUMENT_WORKSPACE 2             // workspace
@@ -697,7 +698,18 @@ const coordstep_method_f32 *coordstep_method_dual_working_set_f32(void);
 const coordstep_method_f32 *coordstep_method_dual_pairs_f32(void);
 
 // A search on the multiplier, for a diagonal quadratic under a constraint: resource allocation.
+// It is one of the three compact methods, which need a fraction of the others' flash and RAM.
 const coordstep_method_f32 *coordstep_method_price_search_f32(void);
+
+// The compact method for a lasso or a box QP on a microcontroller: Newton steps on the free coordinates,
+// with a factor that outlives updates. It takes an elastic net with a quadratic, or with least squares that
+// has no intercept and no sample weights. Each coordinate needs both bounds, an L2 weight or, in least
+// squares, an L1 weight. COORDSTEP_WORKSPACE_COMPACT sizes its workspace.
+const coordstep_method_f32 *coordstep_method_compact_newton_f32(void);
+
+// The smallest code: uniformly random coordinate steps, on the least squares that compact_newton takes.
+// Of the options of rcd it reads the seed alone.
+const coordstep_method_f32 *coordstep_method_compact_rcd_f32(void);
 
 // Randomized block prox-gradient, after Takac and Richtarik. With one block, proximal gradient.
 const coordstep_method_f32 *coordstep_method_rcd_f32(void);
@@ -1293,6 +1305,8 @@ const coordstep_method_f64 *coordstep_method_greedy_pairs_f64(void);
 const coordstep_method_f64 *coordstep_method_dual_working_set_f64(void);
 const coordstep_method_f64 *coordstep_method_dual_pairs_f64(void);
 const coordstep_method_f64 *coordstep_method_price_search_f64(void);
+const coordstep_method_f64 *coordstep_method_compact_newton_f64(void);
+const coordstep_method_f64 *coordstep_method_compact_rcd_f64(void);
 const coordstep_method_f64 *coordstep_method_rcd_f64(void);
 const coordstep_method_f64 *coordstep_method_apcg_f64(void);
 const coordstep_method_f64 *coordstep_method_nonmonotone_f64(void);

@@ -76,6 +76,7 @@ coded! {
         NoConstraint = 32 => "cannot keep a linear constraint: use auto, greedy_pairs or random_pairs",
         NeedsEvenSampling = 33 => "must draw all blocks equally often in this method: use uniform, or rcd",
         Unsupported = 34 => "does not apply to this kind of problem: see the table of methods, or use auto",
+        NeedsGap = 35 => "needs a duality gap: give each coordinate both bounds or an L2 weight, or use working_set",
     }
 }
 

@@ -22,6 +22,7 @@
 #![no_std]
 
 mod blocks;
+mod compact;
 mod constraint;
 mod dual;
 mod error;
@@ -60,4 +61,4 @@ pub use report::{Certificate, Report, Status};
 pub use sample::Sampling;
 pub use smooth::{Function, LinearModel, Quadratic, Smooth};
 pub use solver::{Method, Parked, Solver, WorkspaceSize};
-pub use workspace::{Workspace, cache_bytes, workspace_min, workspace_recommended};
+pub use workspace::{Workspace, cache_bytes, workspace_compact, workspace_min, workspace_recommended};

@@ -60,7 +60,7 @@ impl<'a, T: Real> Problem<'a, T> {
 
     /// The number of variables, not counting an intercept.
     pub fn dimension(&self) -> usize {
-        self.smooth.oracle().outline().coordinates
+        self.smooth.coordinates()
     }
 
     pub(crate) fn objective(&self) -> Result<Objective<'_, T>> {

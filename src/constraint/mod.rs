@@ -55,10 +55,16 @@ impl<'a, T: Real> Constraint<'a, T> {
     /// How far the point with coordinates `x(j)` misses the constraint.
     #[inline(always)]
     pub(crate) fn excess(&self, coordinates: usize, x: impl Fn(usize) -> T) -> Excess<T> {
+        self.excess_of(coordinates, |j| x(j).weighted(self.coefficient(j)))
+    }
+
+    /// As `excess`, given each `a_j·x_j`.
+    #[inline(always)]
+    pub(crate) fn excess_of(&self, coordinates: usize, term: impl Fn(usize) -> T) -> Excess<T> {
         let (mut sum, mut size) = (Sum::default(), self.b.magnitude());
         sum.add(-self.b);
         for j in 0..coordinates {
-            let term = x(j).weighted(self.coefficient(j));
+            let term = term(j);
             sum.add(term);
             size += term.magnitude();
         }

@@ -17,8 +17,10 @@ mod portable;
 #[cfg(test)]
 mod tests;
 mod vector;
+#[cfg(all(target_arch = "arm", target_os = "none", target_abi = "eabihf"))]
+mod vfp;
 
-use crate::real::Real;
+use crate::real::{Real, Sum};
 use vector::Lanes;
 
 /// What the kernels need of a scalar type.
@@ -90,7 +92,7 @@ impl Kernel {
     pub(crate) fn dot<T: Real>(self, a: &[T], b: &[T]) -> T {
         match self.0 {
             Some(unit) => vector::dot(unit, a, b),
-            None => T::dot(a, b),
+            None => portable::dot(a, b),
         }
     }
 
@@ -99,7 +101,7 @@ impl Kernel {
     pub(crate) fn axpy<T: Real>(self, scale: T, x: &[T], y: &mut [T]) {
         match self.0 {
             Some(unit) => vector::combine(unit, [scale], [x], y),
-            None => T::axpy(scale, x, y),
+            None => portable::axpy(scale, x, y),
         }
     }
 
@@ -108,8 +110,33 @@ impl Kernel {
     pub(crate) fn combine<T: Real, const N: usize>(self, scales: [T; N], x: [&[T]; N], y: &mut [T]) {
         match self.0 {
             Some(unit) => vector::combine(unit, scales, x, y),
-            None => scales.into_iter().zip(x).for_each(|(scale, x)| T::axpy(scale, x, y)),
+            None => scales.into_iter().zip(x).for_each(|(scale, x)| portable::axpy(scale, x, y)),
         }
+    }
+
+    /// [`dot`](Self::dot) without the call, for a hot loop over short vectors. Each use costs flash.
+    #[inline(always)]
+    pub(crate) fn inline_dot<T: Real>(self, a: &[T], b: &[T]) -> T {
+        if self.is_vector() { self.dot(a, b) } else { T::dot(a, b) }
+    }
+
+    /// [`axpy`](Self::axpy), likewise.
+    #[inline(always)]
+    pub(crate) fn inline_axpy<T: Real>(self, scale: T, x: &[T], y: &mut [T]) {
+        if self.is_vector() { self.axpy(scale, x, y) } else { T::axpy(scale, x, y) }
+    }
+
+    /// [`dot`](Self::dot), accurate at any length.
+    #[inline(never)]
+    pub(crate) fn long_dot<T: Real>(self, mut a: &[T], mut b: &[T]) -> T {
+        let mut sum = Sum::default();
+        while let (Some((a_part, a_rest)), Some((b_part, b_rest))) =
+            (a.split_at_checked(512), b.split_at_checked(512))
+        {
+            sum.add(self.dot(a_part, b_part));
+            (a, b) = (a_rest, b_rest);
+        }
+        sum.total() + self.dot(a, b)
     }
 
     /// The dot product of each of `a` with each of `b`, loading every value once.
@@ -121,7 +148,7 @@ impl Kernel {
     ) -> [[T; B]; A] {
         match self.0 {
             Some(unit) => vector::tile(unit, a, b),
-            None => a.map(|a| b.map(|b| T::dot(a, b))),
+            None => a.map(|a| b.map(|b| portable::dot(a, b))),
         }
     }
 

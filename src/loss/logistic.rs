@@ -6,7 +6,7 @@ use crate::real::{Real, exp_of_negative, ln_1p_of_fraction};
 impl<T: Real> Loss<T> {
     /// Logistic regression: `ln(1 + exp(−m))`.
     pub fn logistic() -> Self {
-        Self { curve: &Logistic, parameter: T::ONE }
+        Self { curve: Some(&Logistic), parameter: T::ONE }
     }
 }
 

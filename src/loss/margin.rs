@@ -6,18 +6,18 @@ use crate::real::Real;
 impl<T: Real> Loss<T> {
     /// The hinge: `max(0, 1 − m)`. It has a kink, so it is solved through its dual.
     pub fn hinge() -> Self {
-        Self { curve: &Hinge, parameter: T::ONE }
+        Self { curve: Some(&Hinge), parameter: T::ONE }
     }
 
     /// The hinge with its kink rounded: `(1 − m)²/(2·gamma)` for `1 − gamma ≤ m ≤ 1`, zero above,
     /// and `1 − m − gamma/2` below.
     pub fn smoothed_hinge(gamma: T) -> Self {
-        Self { curve: &SmoothedHinge, parameter: gamma }
+        Self { curve: Some(&SmoothedHinge), parameter: gamma }
     }
 
     /// The squared hinge: `max(0, 1 − m)²`.
     pub fn squared_hinge() -> Self {
-        Self { curve: &SquaredHinge, parameter: T::ONE }
+        Self { curve: Some(&SquaredHinge), parameter: T::ONE }
     }
 }
 

@@ -10,6 +10,7 @@ pub(crate) use samples::{Samples, Totals};
 use crate::error::{Argument, Result};
 use crate::kernel::Kernel;
 use crate::real::Real;
+use regression::Squared;
 
 /// The loss of one sample.
 ///
@@ -17,7 +18,8 @@ use crate::real::Real;
 /// margin `m = label·prediction`, with labels −1 and +1.
 #[derive(Clone, Copy)]
 pub struct Loss<T: Real> {
-    curve: &'static dyn Curve<T>,
+    /// `None` for least squares, whose table the compact methods do without.
+    curve: Option<&'static dyn Curve<T>>,
     parameter: T,
 }
 
@@ -80,19 +82,23 @@ trait Curve<T: Real>: Sync {
 }
 
 impl<T: Real> Loss<T> {
+    fn curve(&self) -> &'static dyn Curve<T> {
+        self.curve.unwrap_or(&Squared)
+    }
+
     pub(crate) fn validate(&self) -> Result {
         Argument::Loss.require_within(&[self.parameter], T::min_positive_value(), T::max_value())
     }
 
     pub(crate) fn traits(&self) -> Traits<T> {
-        self.curve.traits(self.parameter)
+        self.curve.map_or(Squared.traits(self.parameter), |curve| curve.traits(self.parameter))
     }
 
     pub(crate) fn at(&self, t: T) -> Local<T> {
-        self.curve.at(self.parameter, t)
+        self.curve().at(self.parameter, t)
     }
 
     pub(crate) fn conjugate(&self, u: T) -> T {
-        self.curve.conjugate(self.parameter, u)
+        self.curve().conjugate(self.parameter, u)
     }
 }

@@ -6,17 +6,17 @@ use crate::real::Real;
 impl<T: Real> Loss<T> {
     /// Least squares: `r²/2`.
     pub fn squared() -> Self {
-        Self { curve: &Squared, parameter: T::ONE }
+        Self { curve: None, parameter: T::ONE }
     }
 
     /// Huber's robust loss: `r²/2` while `|r| ≤ delta`, and `delta·(|r| − delta/2)` beyond.
     pub fn huber(delta: T) -> Self {
-        Self { curve: &Huber, parameter: delta }
+        Self { curve: Some(&Huber), parameter: delta }
     }
 
     /// The nonconvex Cauchy loss, which all but ignores outliers: `scale²/2 · ln(1 + (r/scale)²)`.
     pub fn cauchy(scale: T) -> Self {
-        Self { curve: &Cauchy, parameter: scale }
+        Self { curve: Some(&Cauchy), parameter: scale }
     }
 }
 
@@ -26,7 +26,7 @@ fn quadratic_up_to<T: Real>(limit: T) -> Traits<T> {
     Traits { classifies: false, convex: true, is_squared: limit == T::INF, max_curvature: T::ONE, conjugate }
 }
 
-struct Squared;
+pub(super) struct Squared;
 impl<T: Real> Curve<T> for Squared {
     fn traits(&self, _: T) -> Traits<T> {
         quadratic_up_to(T::INF)

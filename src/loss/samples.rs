@@ -29,7 +29,7 @@ const BATCH: usize = 8;
 impl<T: Real> Samples<'_, T> {
     /// The sums, writing each sample's weighted slope and curvature unless its output is empty.
     pub fn evaluate(&self, kernel: Kernel, state: &[T], slopes: &mut [T], curvatures: &mut [T]) -> Totals<T> {
-        self.loss.curve.evaluate(kernel, self, state, slopes, curvatures)
+        self.loss.curve().evaluate(kernel, self, state, slopes, curvatures)
     }
 
     /// Sample `i`'s weighted loss at `state`.

@@ -69,7 +69,7 @@ impl<T: Real> Matrix<'_, T> {
 
     /// Explains a spread that is not a normal number. Only a zero column may have one.
     #[cold]
-    fn check_column(&self, j: usize, spread: T, weights: &[T]) -> Result {
+    pub(crate) fn check_column(&self, j: usize, spread: T, weights: &[T]) -> Result {
         let (mut finite, mut largest) = (true, T::ZERO);
         self.visit(j, |i, value| {
             finite &= value.finite();

@@ -67,17 +67,45 @@ impl<'a, T: Real> ElasticNet<'a, T> {
         if self.is_uniform() {
             return Term { linear: T::ZERO, l1: self.l1, l2: self.l2, lower: -T::INF, upper: T::INF };
         }
-        let (lower, upper) = (broadcast(self.lower, j, -T::INF), broadcast(self.upper, j, T::INF));
-        let mut term = Term { linear: T::ZERO, l1: self.l1, l2: self.l2, lower, upper };
+        let mut term = self.term_without_factor(j);
         let factor = broadcast(self.factors, j, T::ONE);
         if factor != T::ONE {
             (term.l1, term.l2) = (self.l1.weighted(factor), self.l2.weighted(factor));
         }
         if term.l1 + term.l2 + factor == T::INF {
-            let held = T::ZERO.within(lower, upper);
+            let held = T::ZERO.within(term.lower, term.upper);
             term = Term { linear: T::ZERO, l1: T::ZERO, l2: T::ZERO, lower: held, upper: held };
         }
         term
+    }
+
+    #[inline(always)]
+    fn term_without_factor(&self, j: usize) -> Term<T> {
+        let (lower, upper) = (broadcast(self.lower, j, -T::INF), broadcast(self.upper, j, T::INF));
+        Term { linear: T::ZERO, l1: self.l1, l2: self.l2, lower, upper }
+    }
+
+    /// As `term_at`, in less code: a program holds one copy of what factors take.
+    #[inline(always)]
+    pub(crate) fn lean_term(&self, j: usize) -> Term<T> {
+        let mut term = self.term_without_factor(j);
+        if !self.factors.is_empty() {
+            [term.l1, term.l2, term.lower, term.upper] = self.weights_and_bounds(j);
+        }
+        term
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn weights_and_bounds(&self, j: usize) -> [T; 4] {
+        let Term { l1, l2, lower, upper, .. } = self.term_at(j);
+        [l1, l2, lower, upper]
+    }
+
+    /// Whether it takes no term to see that a coordinate is zero and optimal.
+    #[inline(always)]
+    pub(crate) fn plainly_rests(&self, x: T, gradient: T) -> bool {
+        self.is_uniform() && x == T::ZERO && gradient.magnitude() <= self.l1
     }
 }
 
@@ -88,14 +116,20 @@ impl<T: Real> Rule<T> for ElasticNet<'_, T> {
         let n = blocks.coordinates;
         Argument::Penalty.require_within(&[self.l1, self.l2], T::ZERO, T::max_value())?;
         Argument::Factors.require_broadcast(self.factors, n, T::ZERO, T::INF)?;
-        Argument::Lower.require_broadcast(self.lower, n, -T::INF, T::max_value())?;
-        Argument::Upper.require_broadcast(self.upper, n, T::min_value(), T::INF)?;
+        Argument::Lower.require(self.lower.len() <= 1 || self.lower.len() == n, ErrorKind::WrongLength)?;
+        Argument::Upper.require(self.upper.len() <= 1 || self.upper.len() == n, ErrorKind::WrongLength)?;
         let mut duality = Duality::Finite;
         for j in 0..self.factors.len().max(self.lower.len()).max(self.upper.len()).max(1) {
-            if broadcast(self.lower, j, -T::INF) > broadcast(self.upper, j, T::INF) {
-                return Err(Error::new(ErrorKind::CrossedBounds, Argument::Lower).at(j));
+            let Term { lower, upper, .. } = self.term_without_factor(j);
+            // A controller's every update comes here, and its bounds as a rule pass this one test.
+            if (T::ZERO..T::INF).contains(&(upper - lower)) {
+                continue;
             }
-            let term = self.term_at(j);
+            let at = |error: Error| error.at(j);
+            Argument::Lower.require(lower < T::INF, ErrorKind::NotFinite).map_err(at)?;
+            Argument::Upper.require(upper > -T::INF, ErrorKind::NotFinite).map_err(at)?;
+            Argument::Lower.require(lower <= upper, ErrorKind::CrossedBounds).map_err(at)?;
+            let term = self.lean_term(j);
             if term.l2 == T::ZERO && (term.lower == -T::INF || term.upper == T::INF) {
                 duality = duality.max(if term.l1 > T::ZERO { Duality::Scaled } else { Duality::Missing });
             }
@@ -122,12 +156,7 @@ impl<T: Real> Rule<T> for ElasticNet<'_, T> {
     fn reach(&self, block: Block, x: &[T], gradient: &[T]) -> T {
         let mut reach = T::ZERO;
         for k in 0..x.len() {
-            let term = self.term_at(block.start + k);
-            let blocked = ((gradient[k] > T::ZERO) & (x[k] <= term.lower))
-                | ((gradient[k] <= T::ZERO) & (x[k] >= term.upper));
-            if term.l1 > T::ZERO && !blocked {
-                reach = reach.at_least(gradient[k].magnitude() / term.l1);
-            }
+            reach = reach.at_least(self.term_at(block.start + k).reach(x[k], gradient[k]));
         }
         reach
     }

@@ -24,9 +24,12 @@ use crate::real::Real;
 #[derive(Clone, Copy)]
 pub struct Penalty<'a, T: Real> {
     data: Data<'a, T>,
-    /// Set by the conversion, so that a program links only the penalties it names.
-    erase: for<'b> fn(&'b Data<'b, T>) -> &'b dyn Rule<T>,
+    /// Set by the conversion, so that a program links only the penalties it names. An elastic
+    /// net has none, since the compact methods do without its rule.
+    erase: Option<Erase<T>>,
 }
+
+type Erase<T> = for<'b> fn(&'b Data<'b, T>) -> &'b dyn Rule<T>;
 
 #[derive(Clone, Copy)]
 enum Data<'a, T: Real> {
@@ -43,19 +46,24 @@ macro_rules! into_penalty {
             fn from(penalty: $t) -> Self {
                 Self {
                     data: Data::$variant(penalty),
-                    erase: |data| if let Data::$variant(rule) = data { rule } else { unreachable!() },
+                    erase: Some(|data| if let Data::$variant(rule) = data { rule } else { unreachable!() }),
                 }
             }
         }
     )*};
 }
 into_penalty!(
-    ElasticNet(ElasticNet<'a, T>),
     GroupLasso(GroupLasso<'a, T>),
     Ball(Ball<'a, T>),
     Nonconvex(Nonconvex<'a, T>),
     Custom(custom::Custom<'a, T>)
 );
+
+impl<'a, T: Real> From<ElasticNet<'a, T>> for Penalty<'a, T> {
+    fn from(net: ElasticNet<'a, T>) -> Self {
+        Self { data: Data::ElasticNet(net), erase: None }
+    }
+}
 
 impl<'a, T: Real> Penalty<'a, T> {
     /// No penalty and no bounds.
@@ -100,7 +108,11 @@ impl<'a, T: Real> Penalty<'a, T> {
     }
 
     pub(crate) fn rule(&self) -> &dyn Rule<T> {
-        (self.erase)(&self.data)
+        match (&self.data, self.erase) {
+            (Data::ElasticNet(net), _) => net,
+            (data, Some(erase)) => erase(data),
+            (_, None) => unreachable!(),
+        }
     }
 
     pub(crate) fn as_elastic_net(&self) -> Option<&ElasticNet<'a, T>> {

@@ -107,11 +107,25 @@ impl<T: Real> Term<T> {
         fall * (fall.magnitude() / (curvature + self.l2))
     }
 
+    /// The divisor that lets the L1 weight absorb the gradient, unless a bound does.
+    #[inline(always)]
+    pub fn reach(&self, x: T, gradient: T) -> T {
+        let blocked =
+            ((gradient > T::ZERO) & (x <= self.lower)) | ((gradient <= T::ZERO) & (x >= self.upper));
+        if self.l1 > T::ZERO && !blocked { gradient.magnitude() / self.l1 } else { T::ZERO }
+    }
+
+    /// The minimiser of `gradient·u + Ψ(u)`, which may be infinite.
+    #[inline(always)]
+    pub fn best(&self, gradient: T) -> T {
+        let pull = -(gradient + self.linear).shrink(self.l1);
+        if pull == T::ZERO { pull } else { pull / self.l2 }.within(self.lower, self.upper)
+    }
+
     /// How far `gradient·x + Ψ(x)` lies above its minimum.
     #[inline(always)]
     pub fn fenchel_gap(&self, x: T, gradient: T) -> T {
-        let pull = -(gradient + self.linear).shrink(self.l1);
-        let best = if pull == T::ZERO { pull } else { pull / self.l2 }.within(self.lower, self.upper);
+        let best = self.best(gradient);
         if !best.finite() {
             return T::INF;
         }

@@ -3,10 +3,13 @@
 mod certificate;
 mod measure;
 mod price;
+mod search;
 mod stall;
 
 pub(crate) use certificate::Verdict;
 pub(crate) use price::Trial;
+pub(crate) use search::{Probe, Search};
+pub(crate) use stall::Watch;
 
 use crate::blocks::Block;
 use crate::error::{Argument, Error, ErrorKind};
@@ -94,7 +97,7 @@ pub struct Run<'a, T: Real> {
     pub at: &'a mut Iterate<T>,
     pub evaluation: Evaluation<T>,
     pub verdict: Verdict<T>,
-    pub stall: stall::Watch<T>,
+    pub stall: Watch<T>,
     /// The factor by which one side of the slopes was shrunk to make them sum to zero.
     balance: T,
     steps: usize,

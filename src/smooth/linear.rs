@@ -61,7 +61,7 @@ impl<'a, T: Real> LinearModel<'a, T> {
     }
 
     /// Whether the state, the vector of residuals, is also the vector of slopes.
-    fn is_plain(&self) -> bool {
+    pub(crate) fn is_plain(&self) -> bool {
         self.squared && self.weights.is_empty()
     }
 
@@ -89,6 +89,15 @@ impl<'a, T: Real> LinearModel<'a, T> {
         }
         Argument::Targets.require(present == [true; 2], ErrorKind::OneClass)
     }
+}
+
+/// The least magnitude against which errors are judged, given the targets' mean square.
+pub fn error_floor<T: Real>(mean_square: T, targets: &[T], weights: &[T]) -> Result<T> {
+    let floor = T::EPS * mean_square;
+    let counts = |(i, &y): (usize, &T)| y != T::ZERO && weights.get(i) != Some(&T::ZERO);
+    let underflows = floor < T::min_positive_value() && targets.iter().enumerate().any(counts);
+    Argument::Targets.require(floor.finite() && !underflows, ErrorKind::BadScale)?;
+    Ok(floor)
 }
 
 /// The state is the vector of predictions, less the targets in a regression.
@@ -140,15 +149,7 @@ impl<T: Real> Oracle<T> for LinearModel<'_, T> {
                 self.samples().evaluate(kernel, self.targets, &mut [], &mut []).value
             };
         }
-        let floor = T::EPS * self.scale * squares;
-        let underflows = floor < T::min_positive_value()
-            && self
-                .targets
-                .iter()
-                .enumerate()
-                .any(|(i, &y)| y.weighted(broadcast(self.weights, i, T::ONE)) != T::ZERO);
-        Argument::Targets.require(floor.finite() && !underflows, ErrorKind::BadScale)?;
-        Ok(floor)
+        error_floor(self.scale * squares, self.targets, self.weights)
     }
 
     fn metric(&self, kernel: Kernel, out: &mut [T], spare: &mut [T], _: &mut [T]) -> Result {
@@ -241,7 +242,7 @@ impl<T: Real> Oracle<T> for LinearModel<'_, T> {
 
     fn evaluate(&self, kernel: Kernel, _: &[T], _: &[T], state: &[T], slopes: &mut [T]) -> Evaluation<T> {
         if self.is_plain() && !self.intercept {
-            let value = T::HALF * self.scale * Sum::of(state.chunks(512).map(|part| kernel.dot(part, part)));
+            let value = T::HALF * self.scale * kernel.long_dot(state, state);
             return Evaluation { value, magnitude: value, ..Evaluation::default() };
         }
         let totals = self.samples().evaluate(kernel, state, slopes, &mut []);

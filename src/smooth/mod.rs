@@ -9,6 +9,7 @@ mod quadratic;
 
 pub use function::Function;
 pub use linear::LinearModel;
+pub(crate) use linear::error_floor;
 pub(crate) use lipschitz::{BlockBound, block_bound, gram_bound};
 pub(crate) use oracle::{Evaluation, Form, Moved, Oracle, Outline};
 pub use quadratic::Quadratic;
@@ -19,39 +20,58 @@ use crate::real::Real;
 #[derive(Clone, Copy)]
 pub struct Smooth<'a, T: Real> {
     data: Data<'a, T>,
-    /// Set by the conversion, so that a program links only the smooth parts it names.
-    erase: for<'b> fn(&'b Data<'b, T>) -> &'b dyn Oracle<T>,
 }
 
 #[derive(Clone, Copy)]
 enum Data<'a, T: Real> {
     Linear(LinearModel<'a, T>),
     Quadratic(Quadratic<'a, T>),
-    Custom(function::Custom<'a, T>),
+    /// With the way to its oracle, so that only a program that has one links that.
+    Custom(function::Custom<'a, T>, for<'b> fn(&'b function::Custom<'b, T>) -> &'b dyn Oracle<T>),
 }
 
-macro_rules! into_smooth {
-    ($($variant:ident($t:ty)),*) => {$(
-        impl<'a, T: Real> From<$t> for Smooth<'a, T> {
-            fn from(smooth: $t) -> Self {
-                Self {
-                    data: Data::$variant(smooth),
-                    erase: |data| if let Data::$variant(oracle) = data { oracle } else { unreachable!() },
-                }
-            }
-        }
-    )*};
+// These two name no oracle, which the compact methods do without.
+impl<'a, T: Real> From<LinearModel<'a, T>> for Smooth<'a, T> {
+    fn from(model: LinearModel<'a, T>) -> Self {
+        Self { data: Data::Linear(model) }
+    }
 }
-into_smooth!(Linear(LinearModel<'a, T>), Quadratic(Quadratic<'a, T>), Custom(function::Custom<'a, T>));
+
+impl<'a, T: Real> From<Quadratic<'a, T>> for Smooth<'a, T> {
+    fn from(quadratic: Quadratic<'a, T>) -> Self {
+        Self { data: Data::Quadratic(quadratic) }
+    }
+}
 
 impl<'a, T: Real> Smooth<'a, T> {
     /// The caller's own function.
     pub fn custom(function: &'a dyn Function<T>) -> Self {
-        function::Custom { function, dimension: function.dimension() }.into()
+        Self {
+            data: Data::Custom(function::Custom { function, dimension: function.dimension() }, |custom| {
+                custom
+            }),
+        }
     }
 
     pub(crate) fn oracle(&self) -> &dyn Oracle<T> {
-        (self.erase)(&self.data)
+        match &self.data {
+            Data::Linear(model) => model,
+            Data::Quadratic(quadratic) => quadratic,
+            Data::Custom(custom, erase) => erase(custom),
+        }
+    }
+
+    pub(crate) fn coordinates(&self) -> usize {
+        match &self.data {
+            Data::Linear(LinearModel { matrix, .. }) | Data::Quadratic(Quadratic { p: matrix, .. }) => {
+                matrix.columns()
+            }
+            Data::Custom(custom, _) => custom.dimension,
+        }
+    }
+
+    pub(crate) fn as_quadratic(&self) -> Option<&Quadratic<'a, T>> {
+        if let Data::Quadratic(quadratic) = &self.data { Some(quadratic) } else { None }
     }
 
     pub(crate) fn as_linear(&self) -> Option<&LinearModel<'a, T>> {

@@ -6,7 +6,7 @@ use crate::blocks::Block;
 use crate::error::{Argument, Error, ErrorKind, Result};
 use crate::kernel::Kernel;
 use crate::matrix::Matrix;
-use crate::real::{Real, Sum};
+use crate::real::Real;
 
 /// `f(x) = xᵀPx/2 + qᵀx`, with `P` dense, sparse or diagonal.
 ///
@@ -14,8 +14,8 @@ use crate::real::{Real, Sum};
 /// symmetry and every 2 × 2 minor. Other negative curvature is an error once it is met.
 #[derive(Clone, Copy)]
 pub struct Quadratic<'a, T: Real> {
-    p: Matrix<'a, T>,
-    q: &'a [T],
+    pub(crate) p: Matrix<'a, T>,
+    pub(crate) q: &'a [T],
     /// Set by the constructor, so that a program which vouches for `P` does not link it.
     is_indefinite: Option<Search<T>>,
 }
@@ -135,7 +135,7 @@ impl<T: Real> Oracle<T> for Quadratic<'_, T> {
     }
 
     fn evaluate(&self, kernel: Kernel, x: &[T], metric: &[T], state: &[T], _: &mut [T]) -> Evaluation<T> {
-        let dot = |other: &[T]| Sum::of(x.chunks(512).zip(other.chunks(512)).map(|(a, b)| kernel.dot(a, b)));
+        let dot = |other: &[T]| kernel.long_dot(x, other);
         let (curved, linear) = (T::HALF * dot(state), dot(self.q));
         let terms = state.iter().zip(self.q).zip(metric).filter(|&(_, &metric)| metric > T::ZERO);
         let gradient_scale = terms.fold(T::ZERO, |sum, ((&product, &q), &metric)| {

@@ -3,34 +3,26 @@
 //! The suspended future borrows the method's state and the problem, which lie beside it. So the
 //! machine is only ever reached through a shared reference, and each mutable part has its own cell.
 
-use crate::error::{Argument, Error, ErrorKind, Result};
+use super::{Engine, Head, Restart};
+use crate::error::{Argument, ErrorKind, Result};
 use crate::kernel::Kernel;
-use crate::meter::Meter;
 use crate::method::{Algorithm, Change, Setup, Side};
 use crate::options::{Limits, Options};
 use crate::problem::{Objective, Problem};
 use crate::real::Real;
-use crate::report::{Report, Status};
-use crate::run::{End, Iterate, Run, Shared};
+use crate::run::{End, Iterate, Run};
 use crate::smooth::{Form, Outline};
 use crate::workspace::{Arena, Buf};
-use core::cell::{Cell, UnsafeCell};
+use core::cell::UnsafeCell;
 use core::mem::MaybeUninit;
 use core::pin::Pin;
 use core::ptr::NonNull;
 use core::task::Poll;
 
 /// The part of a machine that does not depend on the method.
-pub struct Head<T: Real> {
-    pub shared: Shared<T>,
-    pub kernel: Kernel,
-    pub shape: Shape,
-    pub failure: Cell<Option<Error>>,
-    /// The caller's solution: the iterate's `x`, or its `primal`.
-    pub solution: Buf<T>,
-    /// The iterate's `x` if it is dual.
-    pub duals: Buf<T>,
-    pub gradient: Buf<T>,
+struct Body<T: Real> {
+    head: Head<T>,
+    shape: Shape,
     /// Its true lifetime is that of the solver's borrow.
     problem: UnsafeCell<Problem<'static, T>>,
     iterate: UnsafeCell<Iterate<T>>,
@@ -40,8 +32,8 @@ pub struct Head<T: Real> {
 
 /// What an update must keep, because the workspace was carved for it.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Shape {
-    pub outline: Outline,
+struct Shape {
+    outline: Outline,
     form: u8,
     check_len: usize,
     blocks: (usize, usize),
@@ -70,33 +62,8 @@ impl Shape {
     }
 }
 
-/// Why a solve starts again.
-pub enum Restart<'a, 'p, T: Real> {
-    /// A first or a changed problem.
-    Problem(&'a Problem<'p, T>, Setup<'a, T>),
-    /// The same problem, from these coefficients and this intercept if any are given.
-    Start(Option<(&'a [T], T)>),
-}
-
-pub trait Engine<T: Real> {
-    fn head(&self) -> &Head<T>;
-
-    /// A refusal changes nothing.
-    ///
-    /// # Safety
-    /// A new problem's data must stay borrowed until the next restart, for as long as the engine
-    /// is used. The present problem's data must still be borrowed unless a new one is given.
-    unsafe fn restart(&self, restart: Restart<T>) -> Result;
-
-    /// # Safety
-    /// The solve is under way, its problem's data is still borrowed, and no call is in progress.
-    unsafe fn resume(&self, budget: usize) -> (Poll<End>, usize);
-}
-
-pub type Build<T> = unsafe fn(&Problem<T>, &Options<T>, &mut Arena) -> Result<NonNull<dyn Engine<T>>>;
-
 struct Machine<T: Real, A, S, F> {
-    head: Head<T>,
+    body: Body<T>,
     algorithm: UnsafeCell<A>,
     spawn: S,
     /// Nothing in a future needs dropping, so a restart overwrites it.
@@ -116,13 +83,14 @@ pub unsafe fn build<T: Real, A: Algorithm<T>>(
     unsafe { assemble(problem, options, arena, solve::<T, A>) }
 }
 
-async fn solve<T: Real, A: Algorithm<T>>(head: &'static Head<T>, algorithm: &'static mut A) -> End {
+async fn solve<T: Real, A: Algorithm<T>>(body: &'static Body<T>, algorithm: &'static mut A) -> End {
     // SAFETY: a restart, which alone also touches these, abandons this future first.
-    let view = A::Side::view(unsafe { &*head.problem.get() });
+    let view = A::Side::view(unsafe { &*body.problem.get() });
     let Ok(view) = &view else { unreachable!() };
     let Ok(objective) = A::Side::objective(view) else { unreachable!() };
     // SAFETY: as above.
-    let mut run = Run::new(objective, head.kernel, &head.shared, unsafe { &mut *head.iterate.get() });
+    let mut run =
+        Run::new(objective, body.head.kernel, &body.head.shared, unsafe { &mut *body.iterate.get() });
     let Err(end) = algorithm.solve(&mut run, view).await;
     end
 }
@@ -136,7 +104,7 @@ unsafe fn assemble<T: Real, A: Algorithm<T>, S, F>(
     spawn: S,
 ) -> Result<NonNull<dyn Engine<T>>>
 where
-    S: Fn(&'static Head<T>, &'static mut A) -> F + 'static,
+    S: Fn(&'static Body<T>, &'static mut A) -> F + 'static,
     F: Future<Output = End> + 'static,
 {
     let machine = lay_out::<T, A, S, F>(problem, options, arena, spawn)?;
@@ -174,34 +142,27 @@ fn lay_out<T: Real, A: Algorithm<T>, S, F>(
         } else {
             (iterate.x.alias(), Buf::default())
         };
-        (&raw mut (*to).head.shared).write(Shared {
-            meter: Meter::default(),
-            report: Cell::new(Report::new()),
-            limits: Cell::new(limits),
-        });
-        (&raw mut (*to).head.kernel).write(options.kernel.unwrap_or_else(Kernel::detect));
-        (&raw mut (*to).head.shape).write(shape);
-        (&raw mut (*to).head.failure).write(Cell::new(None));
-        (&raw mut (*to).head.solution).write(solution);
-        (&raw mut (*to).head.duals).write(duals);
-        (&raw mut (*to).head.gradient).write(iterate.gradient.alias());
-        (&raw mut (*to).head.problem).cast::<Problem<T>>().copy_from_nonoverlapping(problem, 1);
-        (&raw mut (*to).head.iterate).write(UnsafeCell::new(iterate));
-        (&raw mut (*to).head.checks).write(UnsafeCell::new(checks));
+        let kernel = options.kernel.unwrap_or_else(Kernel::detect);
+        let head = Head::new(limits, kernel, solution, shape.outline.coordinates);
+        (&raw mut (*to).body.head).write(Head { duals, gradient: iterate.gradient.alias(), ..head });
+        (&raw mut (*to).body.shape).write(shape);
+        (&raw mut (*to).body.problem).cast::<Problem<T>>().copy_from_nonoverlapping(problem, 1);
+        (&raw mut (*to).body.iterate).write(UnsafeCell::new(iterate));
+        (&raw mut (*to).body.checks).write(UnsafeCell::new(checks));
         (&raw mut (*to).algorithm).write(UnsafeCell::new(algorithm));
         (&raw mut (*to).spawn).write(spawn);
     }
     Ok(machine)
 }
 
-impl<T: Real> Head<T> {
+impl<T: Real> Body<T> {
     /// Checks a new problem's data and, if it passes, takes its measure.
     ///
     /// # Safety
     /// No slice is in progress. On success the suspended future must be abandoned.
     #[inline(never)]
     unsafe fn adopt(&self, objective: &Objective<T>, setup: Setup<T>) -> Result {
-        let floor = objective.smooth.validate(self.kernel)?;
+        let floor = objective.smooth.validate(self.head.kernel)?;
         // SAFETY: nothing else uses this scratch.
         let (components, check) = unsafe { &mut *self.checks.get() };
         let mut check = &mut **check;
@@ -211,7 +172,7 @@ impl<T: Real> Head<T> {
             (edges.check)(edges.list, components)?;
         }
         if let Setup::Update(Change::Matrix) = setup {
-            objective.smooth.metric(self.kernel, &mut [], &mut [], core::mem::take(&mut check))?;
+            objective.smooth.metric(self.head.kernel, &mut [], &mut [], core::mem::take(&mut check))?;
         }
         // SAFETY: an update can no longer be refused, and a first set-up has no future yet.
         let at = unsafe { &mut *self.iterate.get() };
@@ -220,7 +181,7 @@ impl<T: Real> Head<T> {
             at.primal.fill(T::ZERO);
         }
         if setup.matrix_is_new() {
-            objective.smooth.metric(self.kernel, &mut at.metric, &mut at.gradient, check)?;
+            objective.smooth.metric(self.head.kernel, &mut at.metric, &mut at.gradient, check)?;
             at.fresh = false;
         }
         at.floor = floor;
@@ -230,15 +191,15 @@ impl<T: Real> Head<T> {
 
 impl<T: Real, A: Algorithm<T>, S, F> Engine<T> for Machine<T, A, S, F>
 where
-    S: Fn(&'static Head<T>, &'static mut A) -> F,
+    S: Fn(&'static Body<T>, &'static mut A) -> F,
     F: Future<Output = End>,
 {
     fn head(&self) -> &Head<T> {
-        &self.head
+        &self.body.head
     }
 
     unsafe fn restart(&self, restart: Restart<T>) -> Result {
-        let head = &self.head;
+        let (body, head) = (&self.body, &self.body.head);
         let (problem, setup) = match restart {
             // A dual's matrix is scaled by the penalty, so any change is a change of it.
             Restart::Problem(problem, Setup::Update(_)) if A::Side::DUAL => {
@@ -246,9 +207,9 @@ where
             }
             Restart::Problem(problem, setup) => (problem, setup),
             // SAFETY: the caller promises that its data is still borrowed.
-            Restart::Start(_) => (unsafe { &*head.problem.get() }, Setup::Update(Change::Vectors)),
+            Restart::Start(_) => (unsafe { &*body.problem.get() }, Setup::Update(Change::Vectors)),
         };
-        Argument::Problem.require(Shape::of(problem)? == head.shape, ErrorKind::ShapeChanged)?;
+        Argument::Problem.require(Shape::of(problem)? == body.shape, ErrorKind::ShapeChanged)?;
         let view = A::Side::view(problem)?;
         let objective = A::Side::objective(&view)?;
         let duality = objective.penalty.validate(&objective.blocks)?;
@@ -256,8 +217,8 @@ where
         // SAFETY: the old future is replaced below, and nothing fails from here on. The machine
         // never moves, so the new future may borrow it for as long as it is polled.
         unsafe {
-            head.adopt(&objective, setup)?;
-            let (at, algorithm) = (&mut *head.iterate.get(), &mut *self.algorithm.get());
+            body.adopt(&objective, setup)?;
+            let (at, algorithm) = (&mut *body.iterate.get(), &mut *self.algorithm.get());
             at.duality = duality;
             let mut run = Run::new(objective, head.kernel, &head.shared, at);
             if let Restart::Start(Some((coefficients, intercept))) = restart {
@@ -275,18 +236,18 @@ where
             }
             algorithm.prepare(&mut run, setup);
             if let Restart::Problem(problem, _) = restart {
-                head.problem.get().cast::<Problem<T>>().copy_from_nonoverlapping(problem, 1);
+                body.problem.get().cast::<Problem<T>>().copy_from_nonoverlapping(problem, 1);
             }
-            (*self.task.get()).write((self.spawn)(&*core::ptr::from_ref(head), algorithm));
+            (*self.task.get()).write((self.spawn)(&*core::ptr::from_ref(body), algorithm));
         }
-        head.shared.report.set(Report::new());
-        head.failure.set(None);
+        head.reset();
         Ok(())
     }
 
     unsafe fn resume(&self, budget: usize) -> (Poll<End>, usize) {
         // SAFETY: `restart` wrote the future, which stays where it is and has not finished.
-        self.head
+        self.body
+            .head
             .shared
             .meter
             .slice(budget, unsafe { Pin::new_unchecked((*self.task.get()).assume_init_mut()) })
@@ -297,22 +258,4 @@ where
 fn project_primal<T: Real>(problem: &Problem<T>, primal: &mut [T]) {
     let end = problem.dimension();
     problem.penalty.rule().prox(crate::Block { index: 0, start: 0, end }, T::ZERO, &mut primal[..end]);
-}
-
-impl<T: Real> Head<T> {
-    /// Books a slice's result.
-    pub fn record(&self, progress: Poll<End>, work: usize) {
-        let mut report = self.shared.report.get();
-        report.work += work as u64;
-        match progress {
-            Poll::Pending => {}
-            Poll::Ready(End::Outcome(status)) => report.status = status,
-            Poll::Ready(End::Failure(error)) => self.failure.set(Some(error)),
-        }
-        self.shared.report.set(report);
-    }
-
-    pub fn is_under_way(&self) -> bool {
-        self.failure.get().is_none() && self.shared.report.get().status == Status::Running
-    }
 }

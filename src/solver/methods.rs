@@ -1,9 +1,11 @@
 //! The methods by name.
 
-use super::machine::{Build, build};
+use super::engine::Build;
+use super::machine::build;
+use crate::compact::{self, CompactNewton, CompactRcd, PriceSearch};
 use crate::method::{
-    Apcg, Coordinates, DualSide, LineSearch, Monotone, Nonmonotone, Pairs, PriceSearch, PrimalSide,
-    RandomPairs, Rcd, Sdca, Spdc, WorkingSet,
+    Apcg, Coordinates, DualSide, LineSearch, Monotone, Nonmonotone, Pairs, PrimalSide, RandomPairs, Rcd,
+    Sdca, Spdc, WorkingSet,
 };
 use crate::problem::Problem;
 use crate::real::Real;
@@ -71,8 +73,25 @@ impl<T: Real> Method<T> {
     }
 
     /// A search on the multiplier, for a diagonal quadratic under a constraint: resource allocation.
+    /// It is one of the three compact methods, which need a fraction of the others' flash and RAM.
     pub const fn price_search() -> Self {
-        Self { build: build::<T, PriceSearch> }
+        Self { build: compact::build::<T, PriceSearch<T>> }
+    }
+
+    /// The compact method for a lasso or a box QP on a microcontroller: Newton steps on the free
+    /// coordinates, with a factor that outlives updates.
+    ///
+    /// It takes an [`ElasticNet`](crate::ElasticNet) with a quadratic, or with least squares that has
+    /// no intercept and no sample weights. Each coordinate needs both bounds, an L2 weight or, in
+    /// least squares, an L1 weight. [`workspace_compact`](crate::workspace_compact) sizes its workspace.
+    pub const fn compact_newton() -> Self {
+        Self { build: compact::build::<T, CompactNewton<T>> }
+    }
+
+    /// The smallest code: uniformly random coordinate steps, on the least squares that
+    /// [`compact_newton`](Self::compact_newton) takes. Of the options of `rcd` it reads the seed alone.
+    pub const fn compact_rcd() -> Self {
+        Self { build: compact::build::<T, CompactRcd<T>> }
     }
 
     /// Randomized block prox-gradient, after Takáč and Richtárik. With one block, proximal gradient.

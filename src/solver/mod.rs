@@ -1,8 +1,10 @@
 //! The one driver: set-up, slices, results and updates.
 
+mod engine;
 mod machine;
 mod methods;
 
+pub(crate) use engine::{Engine, Head, Restart};
 pub use methods::Method;
 
 use crate::error::{Argument, ErrorKind, Result};
@@ -15,7 +17,6 @@ use crate::report::{Report, Status};
 use crate::workspace::Arena;
 use core::marker::PhantomData;
 use core::ptr::NonNull;
-use machine::{Engine, Head, Restart};
 
 /// A solver, which lives in a workspace borrowed for `'w` and reads data borrowed for `'p`.
 ///
@@ -202,12 +203,12 @@ impl<T: Real> Parked<'_, T> {
 
     /// See [`Solver::x`].
     pub fn x(&self) -> &[T] {
-        &self.head().solution[..self.head().shape.outline.coordinates]
+        &self.head().solution[..self.head().coordinates]
     }
 
     /// See [`Solver::intercept`].
     pub fn intercept(&self) -> T {
-        self.head().solution.get(self.head().shape.outline.coordinates).copied().unwrap_or(T::ZERO)
+        self.head().solution.get(self.head().coordinates).copied().unwrap_or(T::ZERO)
     }
 
     fn engine(&self) -> &dyn Engine<T> {
