@@ -11,6 +11,7 @@ from samples import ESTIMATORS, assert_same_model, classification, data_for, reg
 from sklearn.base import clone
 
 from coordstep import ElasticNet, GroupLasso, Lasso, LinearSVC, LogisticRegression, MCPRegression
+from coordstep._native import Solver
 
 
 def read_only(X):
@@ -109,7 +110,9 @@ def test_float32_stays_float32(estimator, layout):
 @pytest.mark.parametrize(
     "layout", [np.array, np.asfortranarray, lambda X: X[:, 1:], sp.csc_array, pd.DataFrame]
 )
-def test_a_suitable_matrix_is_not_copied(layout):
+def test_a_suitable_matrix_is_not_copied(layout, monkeypatch):
+    workspaces, run = [], Solver.run
+    monkeypatch.setattr(Solver, "run", lambda self, n: workspaces.append(self._workspace[1]) or run(self, n))
     random = np.random.default_rng(0)
     X = random.random((20_000, 100), np.float32)
     given = layout(X)
@@ -117,7 +120,7 @@ def test_a_suitable_matrix_is_not_copied(layout):
     Lasso(0.01).fit(given, X[:, 1])
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < X.nbytes / 2
+    assert peak - workspaces[0] < X.nbytes / 10
 
 
 @pytest.mark.parametrize("estimator", [e for e in ESTIMATORS if "cv" not in e.get_params()], ids=repr)
