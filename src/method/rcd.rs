@@ -70,6 +70,9 @@ impl<T: Real> Algorithm<T> for Rcd<T> {
                 }
                 steps_left -= steps as u64;
                 run.count_steps(steps);
+                if steps_left == 0 {
+                    break;
+                }
             }
         }
     }

@@ -46,6 +46,11 @@ impl<T: Real> Momentum<T> {
     pub fn restart(&mut self, run: &Run<T>, gamma: T) {
         self.v.copy_from_slice(&run.at.x);
         self.state_v.copy_from_slice(&run.at.state);
+        self.reset(gamma);
+    }
+
+    /// Sets `x = z = v`.
+    pub fn reset(&mut self, gamma: T) {
         self.u.fill(T::ZERO);
         self.state_u.fill(T::ZERO);
         (self.p, self.q, self.gamma, self.sums) =
@@ -60,7 +65,7 @@ impl<T: Real> Momentum<T> {
 
     /// Advances `γ`, and turns `x` into `y` and `z` into `z̃`. Returns `nα`.
     #[inline(always)]
-    fn mix(&mut self, n: T) -> T {
+    pub fn mix(&mut self, n: T) -> T {
         let (gamma, mu) = (self.gamma.total().at_least(self.mu), self.mu);
         // `nα` solves `(nα)² = (1 − α)γ + αμ`, in a form without cancellation.
         let surplus = (gamma - mu) / n;
