@@ -16,7 +16,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import Lasso
 
 
-def read(pipe: io.BufferedReader, count: int, dtype: npt.DTypeLike) -> npt.NDArray[np.generic]:
+def read(pipe: io.BufferedIOBase, count: int, dtype: npt.DTypeLike) -> npt.NDArray[np.generic]:
     array = np.empty(count, dtype)
     if pipe.readinto(array.data) != array.nbytes:
         sys.exit("the instance ends early")
