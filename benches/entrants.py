@@ -117,7 +117,7 @@ def lasso(problem: Problem) -> Iterator[Entrant]:
         gram = {"max_iter": EPOCHS, "copy_X": False, "precompute": True}
         yield estimator("scikit-learn (Gram)", Lasso, X, y, **gram, **common)
     lars = LassoLars(max_iter=EPOCHS, fit_path=False, **common)
-    yield Entrant("scikit-learn (LARS)", lambda _: (lars.fit(X, y).coef_, 0.0), iterative=False)
+    yield Entrant("scikit-learn (LARS)", lambda _: (lars.fit(X, y).coef_.ravel(), 0.0), iterative=False)
 
 
 def group(problem: Problem) -> Iterator[Entrant]:

@@ -12,6 +12,7 @@ import importlib
 import os
 import platform
 import sys
+import time
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -169,8 +170,9 @@ def main() -> None:
     race = Race(arguments.events.split(","), not arguments.only_ours, Results())
     if not names or not set(race.events) <= set(EVENTS):
         parser.error(f"choose problems from {', '.join(problems)}, and events from {', '.join(EVENTS)}")
+    start = time.monotonic()
     for name in names:
-        print(name, file=sys.stderr, flush=True)
+        print(f"{name}, {time.monotonic() - start:.0f} s in", file=sys.stderr, flush=True)
         race.run(name, problems[name](), optima.get(name))
 
     report = f"{describe_machine(race.with_peers)}\n{markdown(race.results, race.with_peers)}"

@@ -116,11 +116,12 @@ def test_a_suitable_matrix_is_not_copied(layout, monkeypatch):
     random = np.random.default_rng(0)
     X = random.random((20_000, 100), np.float32)
     given = layout(X)
+    Lasso().fit(layout(X[:5]), X[:5, 1])  # The first fit imports modules.
     tracemalloc.start()
     Lasso(0.01).fit(given, X[:, 1])
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak - workspaces[0] < X.nbytes / 10
+    assert peak - workspaces[-1] < X.nbytes / 10
 
 
 @pytest.mark.parametrize("estimator", [e for e in ESTIMATORS if "cv" not in e.get_params()], ids=repr)
