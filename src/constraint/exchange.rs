@@ -91,7 +91,7 @@ pub fn pair_step<T: Real>(first: &PairMessage<T>, second: &PairMessage<T>) -> Re
 pub fn exchange<T: Real>(first: PairMessage<T>, second: PairMessage<T>, cross: T) -> [T; 2] {
     if first.a == T::ZERO || second.a == T::ZERO {
         let alone = |m: PairMessage<T>| {
-            m.term().minimiser(m.x, m.gradient, (m.curvature + cross.magnitude()).at_least(T::FLAT))
+            m.term().minimiser(m.x, m.gradient, (m.curvature + cross.magnitude()).or_flat())
         };
         return [first, second].map(|m| if m.a == T::ZERO { alone(m) } else { m.x });
     }
@@ -103,7 +103,7 @@ pub fn exchange<T: Real>(first: PairMessage<T>, second: PairMessage<T>, cross: T
     let (up, down) = (unit / taker.a, -unit / giver.a);
     let bend = (taker.curvature * up + cross * down, giver.curvature * down + cross * up);
     let floor = T::EPS * (taker.curvature * up * up + giver.curvature * down * down);
-    let curvature = (bend.0 * up + bend.1 * down).at_least(floor).at_least(T::FLAT);
+    let curvature = (bend.0 * up + bend.1 * down).at_least(floor).or_flat();
     // The path has at most three pieces, since each party has one kink.
     for _ in 0..3 {
         let gain = unit * (giver.prices().0 - taker.prices().1);

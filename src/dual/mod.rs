@@ -27,6 +27,8 @@ impl<'a, T: Real> Dual<'a, T> {
     pub fn new(problem: &'a Problem<'a, T>) -> Result<Self> {
         let refuse = |kind| Error::new(kind, Argument::Method);
         let primal = problem.objective()?;
+        // Methods look at the samples' conjugates before a set-up gets to checking them.
+        primal.smooth.validate(crate::Kernel::PORTABLE)?;
         let duality = primal.penalty.validate(&primal.blocks)?;
         let convex = primal.smooth.outline().convex && duality != crate::penalty::Duality::Nonconvex;
         Argument::Method.require(convex, ErrorKind::NeedsConvexity)?;

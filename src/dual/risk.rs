@@ -80,7 +80,13 @@ impl<T: Real> Oracle<T> for Risk<'_, T> {
     }
 
     fn metric(&self, kernel: Kernel, out: &mut [T], spare: &mut [T], _: &mut [T]) -> Result {
-        self.samples.spreads(kernel, self.plain(), false, T::ONE / self.convexity, out, spare)
+        self.samples.spreads(kernel, self.plain(), false, T::ONE / self.convexity, out, spare)?;
+        // A sample without weight is deleted, and its length must not set the pace.
+        out.iter_mut()
+            .zip(self.model.weights)
+            .filter(|(_, weight)| **weight == T::ZERO)
+            .for_each(|(out, _)| *out = T::ZERO);
+        Ok(())
     }
 
     fn lipschitz(&self, kernel: Kernel, a: usize, b: usize) -> T {
@@ -120,13 +126,25 @@ impl<T: Real> Oracle<T> for Risk<'_, T> {
         self.samples.entries(block.range())
     }
 
-    fn evaluate(&self, _: Kernel, _: &[T], _: &[T], state: &[T], slopes: &mut [T]) -> Evaluation<T> {
+    fn evaluate(&self, _: Kernel, x: &[T], metric: &[T], state: &[T], slopes: &mut [T]) -> Evaluation<T> {
         let mut value = Sum::default();
         for (j, (slope, &u)) in slopes.iter_mut().zip(state).enumerate() {
             let weight = self.weight(j, u);
             value.add(-(u * weight + self.net.term_at(j).value(weight)));
             *slope = -weight;
         }
-        Evaluation { value: value.total(), magnitude: value.total().magnitude(), ..Evaluation::default() }
+        let (value, mut kinks) = (value.total(), T::ZERO);
+        if !self.model.outline().smooth {
+            // A sample strictly within its interval lies on the margin, where the hinge turns an
+            // error of its prediction into an error of the objective.
+            let term = value.magnitude() / T::count(state.len());
+            for (i, (&theta, &metric)) in x.iter().zip(metric).enumerate() {
+                let share = self.model.scale * broadcast(self.model.weights, i, T::ONE);
+                if theta != T::ZERO && theta.magnitude() < share {
+                    kinks += share * T::HALF * (T::ONE + (metric * term).sqrt());
+                }
+            }
+        }
+        Evaluation { value, magnitude: value.magnitude(), kinks, ..Evaluation::default() }
     }
 }

@@ -34,11 +34,11 @@ impl<T: Real> Rule<T> for Ball<'_, T> {
     }
 
     fn prox(&self, block: Block, _: T, v: &mut [T]) {
-        let (length, radius) = (norm(v.iter().copied()), self.radius(block));
+        // The rounding of the length must not leave the point outside.
+        let margin = T::EPS * (T::TWO + T::count(v.len()).sqrt());
+        let (length, radius) = (norm(v.iter().copied()), (T::ONE - margin) * self.radius(block));
         if length > radius {
-            // Rounding must not leave the point outside.
-            let scale = (T::ONE - T::EPS) * radius;
-            v.iter_mut().for_each(|v| *v = *v / length * scale);
+            v.iter_mut().for_each(|v| *v = *v / length * radius);
         }
     }
 

@@ -53,11 +53,13 @@ impl<T: Real> Run<'_, T> {
         } else {
             self.evaluation.magnitude + survey.value.magnitude()
         };
-        let scale = magnitude + self.at.floor;
+        // Where all targets are zero, only `x` tells how small a perfect fit is.
+        let unscaled = self.at.floor == T::ZERO && matches!(self.form, Form::Factored { .. });
+        let scale = magnitude + if unscaled { T::EPS * survey.size } else { self.at.floor };
         self.verdict = Verdict { survey, gap: T::INF, scale };
         let gap = if self.has_gap() { self.duality_gap() } else { self.kkt_residual() };
         // The objective itself, and `x`, are known to rounding only.
-        let rounding = T::EPS * (T::TWO * magnitude + T::EPS * survey.size);
+        let rounding = T::EPS * (T::TWO * magnitude + self.evaluation.kinks + T::EPS * survey.size);
         self.verdict.gap = gap + slack + rounding;
     }
 
@@ -86,6 +88,30 @@ impl<T: Real> Run<'_, T> {
         gap.at_most(loss + survey.value)
     }
 
+    fn is_convex(&self) -> bool {
+        self.outline.convex && self.at.duality != Duality::Nonconvex
+    }
+
+    /// A convex problem's error is about the violation over the least eigenvalue of the scaled
+    /// Hessian. That is unknown, so it is taken to be as small as this float type can express.
+    /// Only the share that rounding explains is judged more kindly, by the curvature along `x`.
+    fn hidden_error(&self) -> T {
+        let Verdict { survey, scale, .. } = self.verdict;
+        // A loss passes errors on only as far as it curves here.
+        let bend = match self.form {
+            Form::Factored { samples: Some(samples), exact: false, .. } => {
+                (self.evaluation.curvature / samples.loss.traits().max_curvature).at_least(T::EPS)
+            }
+            _ => T::ONE,
+        };
+        let terms = T::count(survey.free + 16) * scale + T::of(4.0) * self.evaluation.gradient_scale;
+        let noise = (T::EPS * (T::EPS * (T::of(4.0) * bend * survey.size + terms))).at_most(survey.violation);
+        // The size of `f` at zero, where that is known.
+        let signal = if let Form::Factored { .. } = self.form { self.at.floor / T::EPS } else { T::ZERO };
+        let flatness = (T::of(256.0) * survey.size / (scale + signal)).min(T::ONE / T::EPS);
+        (survey.violation - noise) / bend / T::EPS + noise * flatness
+    }
+
     /// The size of a prox-gradient step relative to the objective's, in the objective's units.
     fn kkt_residual(&self) -> T {
         let Verdict { survey, scale, .. } = self.verdict;
@@ -98,13 +124,16 @@ impl<T: Real> Run<'_, T> {
         if self.evaluation.gradient_scale > T::ZERO {
             reference = reference.at_most(self.evaluation.gradient_scale);
         }
-        let residual = if violation == T::ZERO {
+        let mut residual = if violation == T::ZERO {
             T::ZERO
         } else if violation < reference {
             scale * (violation / reference).sqrt()
         } else {
             violation.at_least(scale)
         };
+        if self.is_convex() && self.outline.has_lipschitz {
+            residual = residual.at_least(self.hidden_error().at_most(scale + residual));
+        }
         match self.form {
             // No loss is negative, so a perfect fit needs no other proof.
             Form::Factored { samples: Some(_), .. } if survey.value == T::ZERO => {
@@ -134,9 +163,8 @@ impl<T: Real> Run<'_, T> {
         }
         self.publish(objective, gap);
         self.at.fresh = true;
-        let convex = self.outline.convex && self.at.duality != Duality::Nonconvex;
         let status = if self.passes() {
-            if convex { Status::Converged } else { Status::Stationary }
+            if self.is_convex() { Status::Converged } else { Status::Stationary }
         } else if self.stall.has_stalled(objective, &self.verdict) {
             Status::Stalled
         } else if self.out_of_epochs() {
@@ -169,12 +197,15 @@ impl<T: Real> Run<'_, T> {
         if curvature < -T::ROOT_EPS * size {
             return Err(End::Failure(Error::new(ErrorKind::NotConvex, Argument::Matrix)));
         }
-        if self.has_gap() || curvature > T::of(4.0) * T::EPS * size {
+        if self.has_gap() {
             return Ok(false);
         }
+        // If `x` as a whole is no flat ray, its coordinates with a zero column may still be one.
+        let whole = curvature <= T::of(4.0) * T::EPS * size;
         let [mut slope, mut slope_size, mut drift, mut drift_size, mut held] = [T::ZERO; 5];
         for (j, (&x, &q)) in self.at.x.iter().zip(linear).enumerate() {
             match self.objective.penalty.term(j) {
+                _ if !whole && self.at.metric[j] > T::ZERO => {}
                 Some(term)
                     if term.l2 == T::ZERO && !if x > T::ZERO { term.upper } else { term.lower }.finite() =>
                 {
@@ -189,7 +220,7 @@ impl<T: Real> Run<'_, T> {
             }
         }
         let flat = curvature <= (T::EPS * size).at_least(-slope / T::of(8.0)) && held <= T::EPS * size;
-        Ok(flat
+        Ok((flat || !whole)
             && slope < -T::ROOT_EPS * slope_size
             && drift.magnitude() <= T::of(64.0) * T::EPS * drift_size)
     }

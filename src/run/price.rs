@@ -137,7 +137,7 @@ impl<'a, T: Real> Run<'a, T> {
         if trial == Trial::Projection {
             return self.clamp(j, x - charge);
         }
-        let (gradient, curvature) = (self.at.gradient[j] + charge, self.at.metric[j].at_least(T::FLAT));
+        let (gradient, curvature) = (self.at.gradient[j] + charge, self.at.metric[j].or_flat());
         match self.objective.penalty.term(j) {
             Some(term) => term.minimiser(x, gradient, curvature),
             None => self.scalar_prox(j, T::ONE / curvature, x - gradient / curvature),

@@ -121,6 +121,7 @@ impl<T: Real> Oracle<T> for Custom<'_, T> {
 
     /// The value does not count towards the magnitude: a constant added to `f` would loosen the test.
     fn evaluate(&self, _: Kernel, _: &[T], _: &[T], state: &[T], _: &mut [T]) -> Evaluation<T> {
-        Evaluation { value: self.function.value(state), ..Evaluation::default() }
+        let value = self.function.value(state);
+        Evaluation { value: if value.finite() { value } else { T::nan() }, ..Evaluation::default() }
     }
 }

@@ -110,7 +110,7 @@ impl<T: Real> Oracle<T> for LinearModel<'_, T> {
             state_len: rows,
             slopes_len: if self.is_plain() { 0 } else { rows },
             convex: traits.convex,
-            smooth: traits.max_curvature < T::INF,
+            smooth: traits.max_curvature != T::INF,
             has_lipschitz: true,
         }
     }
@@ -252,7 +252,7 @@ impl<T: Real> Oracle<T> for LinearModel<'_, T> {
             slope: self.scale * totals.slope,
             absolute_slope: self.scale * totals.absolute_slope,
             curvature: self.scale * totals.curvature,
-            gradient_scale: T::ZERO,
+            ..Evaluation::default()
         }
     }
 }

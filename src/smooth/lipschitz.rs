@@ -24,7 +24,7 @@ pub struct GramBound<T> {
 
 /// Starts on a matrix with `size` rows and this trace.
 pub fn gram_bound<T: Real>(size: usize, trace: T) -> GramBound<T> {
-    GramBound { size, trace: trace.at_least(T::FLAT), largest_row: T::ZERO, squares: T::ZERO }
+    GramBound { size, trace: trace.or_flat(), largest_row: T::ZERO, squares: T::ZERO }
 }
 
 impl<T: Real> GramBound<T> {
@@ -44,7 +44,7 @@ impl<T: Real> GramBound<T> {
         let variance =
             (self.squares / size - T::ONE / size.squared()).at_least(T::ZERO) + T::EPS * self.squares;
         let moments = T::ONE / size + (variance * (size - T::ONE)).sqrt();
-        (self.trace * self.largest_row.at_most(moments)).at_least(T::FLAT)
+        (self.trace * self.largest_row.at_most(moments)).or_flat()
     }
 }
 
@@ -124,7 +124,7 @@ pub fn block_bound<T: Real>(smooth: &dyn Oracle<T>, kernel: Kernel, block: Block
         gram[b * size + a] = gram[a * size + b];
     }
     gram.chunks(size).for_each(|row| bound.add_row(row.iter().copied()));
-    let estimate = (T::of(1.02) * power_iteration(kernel, gram, vectors)).at_least(T::FLAT);
+    let estimate = (T::of(1.02) * power_iteration(kernel, gram, vectors)).or_flat();
     if estimate < bound.finish() && exceeds_spectrum(kernel, estimate, gram, size) {
         estimate
     } else {
@@ -137,7 +137,7 @@ fn power_iteration<T: Real>(kernel: Kernel, gram: &[T], vectors: &mut [T]) -> T 
     // An uneven start is orthogonal to no natural eigenvector.
     image.iter_mut().zip(1..).for_each(|(value, i)| *value = T::ONE + T::count(i % 7 * (i % 5)));
     for _ in 0..100 {
-        let length = norm(image.iter().copied()).at_least(T::FLAT);
+        let length = norm(image.iter().copied()).or_flat();
         vector.iter_mut().zip(&*image).for_each(|(unit, &value)| *unit = value / length);
         image
             .iter_mut()

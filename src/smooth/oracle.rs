@@ -61,6 +61,8 @@ pub struct Evaluation<T> {
     pub curvature: T,
     /// If not zero, the squared size of the gradient's terms in the inverse metric.
     pub gradient_scale: T,
+    /// Over the machine epsilon, what rounding the predictions costs at the kinks of a loss.
+    pub kinks: T,
 }
 
 /// The change of `f` over a step.

@@ -182,6 +182,7 @@ impl<T: Real> Body<T> {
         }
         if setup.matrix_is_new() {
             objective.smooth.metric(self.head.kernel, &mut at.metric, &mut at.gradient, check)?;
+            objective.adopt_constants(&mut at.metric);
             at.fresh = false;
         }
         at.floor = floor;
@@ -251,6 +252,20 @@ where
             .shared
             .meter
             .slice(budget, unsafe { Pin::new_unchecked((*self.task.get()).assume_init_mut()) })
+    }
+}
+
+impl<T: Real> Objective<'_, T> {
+    /// Makes the Lipschitz constants of the caller's own function, if it has any, its metric.
+    fn adopt_constants(&self, metric: &mut [T]) {
+        if matches!(self.smooth.form(), Form::Opaque) && self.smooth.outline().has_lipschitz {
+            for block in (0..self.blocks.count).map(|index| self.blocks.block(index)) {
+                let constant = self.smooth.lipschitz(Kernel::PORTABLE, block.index, block.index);
+                if constant > T::ZERO {
+                    metric[block.range()].fill(constant / T::count(block.len()));
+                }
+            }
+        }
     }
 }
 

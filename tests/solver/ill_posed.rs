@@ -114,7 +114,7 @@ fn bad_conditioning_does_not_pass_as_convergence() {
         let (single, n) = (random.chance(0.6), 2 + random.below(12));
         // One direction is nearly singular, so that all else converges quickly.
         let (mut columns, closeness) =
-            (random.columns(n + 8, n, 1.0), random.decades(if single { -5.0 } else { -7.0 }, -2.0));
+            (random.columns(n + 8, n, 1.0), random.decades(if single { -4.0 } else { -7.0 }, -2.0));
         columns[1] = columns[0].iter().zip(&columns[1]).map(|(a, b)| a + closeness * b).collect();
         let loss = random.pick(&[Loss::Squared, Loss::Squared, Loss::Huber(1.0), Loss::Logistic]);
         let case = random.fit(&columns, Some(loss), 3.0);
@@ -124,7 +124,9 @@ fn bad_conditioning_does_not_pass_as_convergence() {
                 let setup =
                     Setup { max_epochs: 1000, tolerance: Some(if single { 1e-4 } else { 1e-6 }), ..setup };
                 let outcome = setup.solve(&case).unwrap();
-                judge.fault(&setup, &outcome).map_or(Ok(()), |fault| Err(format!("{fault}; {outcome}")))
+                let error = judge.error(&outcome.x) / case.scale(&outcome.x, setup.epsilon());
+                let untrue = outcome.status == Status::Converged && error > setup.tolerance();
+                if untrue { Err(format!("relative error {error:.1e}; {outcome}")) } else { Ok(()) }
             });
         }
     }

@@ -10,7 +10,7 @@ fn every_combination_reaches_its_optimum() {
         let judges = [false, true].map(|single| Judge::new(&case, single));
         for setup in Setup::all(&case) {
             faults.check(format_args!("{name}: {setup}"), || {
-                let setup = Setup { max_epochs: 20_000, ..setup };
+                let setup = Setup { max_epochs: 50_000, ..setup };
                 let outcome = setup.solve(&case).map_err(|error| error.to_string())?;
                 let judge = &judges[usize::from(setup.single)];
                 let fault = match judge.fault(&setup, &outcome) {

@@ -15,6 +15,14 @@ fn no_report_is_untrue() {
             let setup = random.setup(&case, single);
             faults.check(format_args!("seed {seed}, {case}: {setup}"), || {
                 let outcome = setup.solve(&case).map_err(|error| error.to_string())?;
+                if outcome.status == Status::Converged
+                    && judge.error(&outcome.x) > setup.tolerance() * case.scale(&outcome.x, setup.epsilon())
+                {
+                    *tally
+                        .entry(format!("{} converged, with an error hidden by flatness", setup.width()))
+                        .or_default() += 1;
+                    println!("HID seed {seed}, {case}: {setup}: {outcome} {:e}", judge.error(&outcome.x));
+                }
                 if setup.tolerance.is_none() {
                     let family = if setup.is_default() { "default" } else { "published" };
                     *tally.entry(format!("{family} {} {}", setup.width(), outcome.status)).or_default() += 1;

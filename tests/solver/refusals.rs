@@ -64,7 +64,7 @@ fn labels_weights_and_lengths_are_checked() {
         refused(&case.but(|case| case.vector[2] = 1.0), OneClass, Targets);
         refused(&Case { weights: vec![1.0, 1.0, 0.0, 1.0], ..case.clone() }, OneClass, Targets);
         refused(&case.but(|case| case.vector[2] = 0.0), BadLabel, Targets);
-        refused(&case.but(|case| case.vector.push(1.0)), WrongLength, Targets);
+        refused(&case.but(|case| case.vector.truncate(3)), WrongLength, Targets);
         refused(&Case { weights: vec![1.0; 3], ..case.clone() }, WrongLength, SampleWeights);
         refused(&Case { weights: vec![0.0; 4], ..case.clone() }, OutOfRange, SampleWeights);
         refused(&Case { weights: vec![1.0, 1.0, 1.0, -1.0], ..case.clone() }, OutOfRange, SampleWeights);

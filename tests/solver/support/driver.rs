@@ -7,7 +7,7 @@ use coordstep::{
     workspace_recommended,
 };
 
-pub const METHODS: [&str; 14] = [
+pub const METHODS: [&str; 16] = [
     "auto",
     "working_set",
     "greedy_pairs",
@@ -22,6 +22,8 @@ pub const METHODS: [&str; 14] = [
     "spdc",
     "dual_apcg",
     "random_pairs",
+    "compact_newton",
+    "compact_rcd",
 ];
 
 fn method<T: Width>(name: &str) -> Method<T> {
@@ -40,6 +42,8 @@ fn method<T: Width>(name: &str) -> Method<T> {
         Method::spdc(),
         Method::dual_apcg(),
         Method::random_pairs(),
+        Method::compact_newton(),
+        Method::compact_rcd(),
     ][METHODS.iter().position(|&known| known == name).unwrap()]
 }
 
@@ -54,11 +58,20 @@ pub fn applies(method: &str, case: &Case) -> bool {
     let curved = |j| case.factor(j) > 0.0 || case.bounds(j).0 == case.bounds(j).1;
     let ridge = matches!(case.penalty, Penalty::Net(_, l2) if l2 > 0.0) && (0..case.n()).all(curved);
     let dual = net && ridge && free && case.loss.is_some() && case.is_convex() && !case.own_function;
+    let squares = case.loss == Some(Loss::Squared) && !case.intercept && case.weights.is_empty();
+    let has_gap = |j| {
+        let (Penalty::Net(l1, l2), (lower, upper)) = (case.penalty, case.bounds(j)) else { return false };
+        let weight = if squares { l1 + l2 } else { l2 };
+        (upper - lower).is_finite() || case.factor(j).is_infinite() || weight * case.factor(j) > 0.0
+    };
+    let compact = net && free && !case.own_function && (0..case.n()).all(has_gap);
     match method {
+        "compact_newton" => compact && (squares || case.loss.is_none()),
+        "compact_rcd" => compact && squares,
         "auto" => dual || (smooth && (free || net)),
         "working_set" => smooth && free && !case.own_function,
         "greedy_pairs" => smooth && !free && net && !case.own_function,
-        "price_search" => !free && net && !case.own_function && case.is_diagonal(),
+        "price_search" => !free && net && !case.own_function && case.is_diagonal() && case.edges.is_empty(),
         "random_pairs" => smooth && !free && net,
         "rcd" | "nonmonotone" | "line_search" => smooth && free,
         "apcg" => smooth && free && case.is_convex(),

@@ -29,19 +29,30 @@ pub fn violation(case: &Case, x: &[f64], slack: f64) -> Option<String> {
 pub struct Judge {
     pub case: Case,
     pub optimum: f64,
+    best: Vec<f64>,
 }
 
 impl Judge {
     pub fn new(case: &Case, single: bool) -> Self {
         let case = if single { case.rounded() } else { case.clone() };
-        let best = case.is_convex().then(|| optimum(&case));
-        let value = |x: Vec<f64>| case.objective(&x) + case.noise(&x, 2.0 * f64::EPSILON);
-        Self { optimum: best.map_or(f64::INFINITY, value), case }
+        if !case.is_convex() {
+            return Self { case, optimum: f64::INFINITY, best: vec![] };
+        }
+        let best = optimum(&case);
+        Self { optimum: case.objective(&best) + case.noise(&best, 2.0 * f64::EPSILON), best, case }
     }
 
     /// The distance from the optimum, or at least a lower bound on it.
     pub fn error(&self, x: &[f64]) -> f64 {
         self.case.objective(x) - self.case.noise(x, 2.0 * f64::EPSILON) - self.optimum
+    }
+
+    /// Whether the way to the optimum is flat to working precision: the one case in which, as the
+    /// guide says, a KKT residual can understate the error.
+    pub fn is_hidden(&self, setup: &Setup, outcome: &Outcome) -> bool {
+        let square = |j: usize| self.case.lipschitz(j) * (outcome.x[j] - self.best[j]).powi(2);
+        let distance: f64 = (0..self.case.n()).map(square).sum();
+        outcome.certificate == Certificate::KktResidual && self.error(&outcome.x) < setup.epsilon() * distance
     }
 
     /// What is untrue in the outcome of a finished solve.
@@ -54,7 +65,7 @@ impl Judge {
             Status::Running | Status::Infeasible | Status::Unbounded => "wrong status",
             Status::Converged if !case.is_convex() => "a nonconvex problem is converged",
             Status::Stationary if case.is_convex() => "a convex problem is only stationary",
-            Status::Converged if error > allowed => "false convergence",
+            Status::Converged if error > allowed && !self.is_hidden(setup, outcome) => "false convergence",
             Status::Stationary if !self.is_stationary(x, allowed) => "false stationarity",
             _ if outcome.certificate == Certificate::DualityGap && error > outcome.gap => {
                 "the gap is no bound"
