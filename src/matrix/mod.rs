@@ -98,6 +98,16 @@ trait Storage<T: Real>: Sync {
         out[0] = self.dot(matrix, kernel, first, vector);
         1
     }
+    fn read<'a>(
+        &self,
+        _matrix: &Matrix<'a, T>,
+        _j: usize,
+        _from: usize,
+        _rows: Range<usize>,
+        _out: &mut [u32],
+    ) -> &'a [T] {
+        &[]
+    }
     fn prefetch(&self, _matrix: &Matrix<T>, _j: usize, _vector: Option<&[T]>) {}
 }
 
@@ -152,6 +162,10 @@ impl<'a, T: Real> Matrix<'a, T> {
 
     pub(crate) fn is_dense(&self) -> bool {
         matches!(self.layout, Layout::Dense { .. })
+    }
+
+    pub(crate) fn is_compressed(&self) -> bool {
+        matches!(self.layout, Layout::Sparse { .. })
     }
 
     pub(crate) fn is_diagonal(&self) -> bool {
@@ -215,6 +229,14 @@ impl<'a, T: Real> Matrix<'a, T> {
     pub(crate) fn visit_while(&self, j: usize, from: usize, visitor: &mut dyn FnMut(usize, T) -> bool) {
         self.check(j, self.rows, &[]);
         self.storage.visit(self, j, from, visitor);
+    }
+
+    /// The values of a compressed column from its stored entry `from`, as far as they lie in `rows`.
+    /// Their places among those rows go to `out`.
+    #[inline]
+    pub(crate) fn read(&self, j: usize, from: usize, rows: Range<usize>, out: &mut [u32]) -> &'a [T] {
+        self.check(j, self.rows, &[]);
+        self.storage.read(self, j, from, rows, out)
     }
 
     /// The entry in row `i` of column `j`.

@@ -116,6 +116,39 @@ impl<O: SparseIndex, I: SparseIndex> Sparse<O, I> {
     }
 }
 
+/// `vector[i] += scale(i)·value` over a column's entries.
+///
+/// # Safety
+/// There is a value for each row, and the rows are distinct and inside `vector`.
+#[inline(always)]
+unsafe fn scatter<T: Real, I: SparseIndex>(
+    rows: &[I],
+    values: &[T],
+    vector: &mut [T],
+    scale: impl Fn(usize) -> T,
+) {
+    let Some(last) = rows.len().checked_sub(1) else { return };
+    // Loading four before storing any keeps loads from waiting for stores. It also lets the last
+    // group repeat its last entry, which only stores one sum twice.
+    // SAFETY: no `k` below is beyond `last`.
+    let mut add = |group: [usize; 4]| unsafe {
+        let mut sums = [(0, T::ZERO); 4];
+        for (sum, k) in sums.iter_mut().zip(group) {
+            let i = rows.get_unchecked(k).index();
+            *sum = (i, *vector.get_unchecked(i) + scale(i) * *values.get_unchecked(k));
+        }
+        for (i, sum) in sums {
+            *vector.get_unchecked_mut(i) = sum;
+        }
+    };
+    let mut k = 0;
+    while k + 3 < last {
+        add([k, k + 1, k + 2, k + 3]);
+        k += 4;
+    }
+    add([k, last.min(k + 1), last.min(k + 2), last]);
+}
+
 impl<T: Real, O: SparseIndex, I: SparseIndex> Storage<T> for Sparse<O, I> {
     fn entries(&self, matrix: &Matrix<T>, columns: Range<usize>) -> usize {
         Self::offset(matrix, columns.end) - Self::offset(matrix, columns.start)
@@ -162,17 +195,27 @@ impl<T: Real, O: SparseIndex, I: SparseIndex> Storage<T> for Sparse<O, I> {
 
     fn axpy(&self, matrix: &Matrix<T>, _: Kernel, j: usize, scale: T, weights: &[T], vector: &mut [T]) {
         let (rows, values) = Self::column(matrix, j);
-        let entries = rows.iter().map(|row| row.index()).zip(values);
-        // SAFETY: `vector`, and the weights if any, have one value a row.
-        unsafe {
-            if weights.is_empty() {
-                entries.for_each(|(i, &a)| *vector.get_unchecked_mut(i) += scale * a);
-            } else {
-                entries.for_each(|(i, &a)| {
-                    *vector.get_unchecked_mut(i) += scale * *weights.get_unchecked(i) * a
-                });
-            }
+        if weights.is_empty() {
+            // SAFETY: `vector` has one value a row.
+            unsafe { scatter(rows, values, vector, |_| scale) }
+        } else {
+            // SAFETY: so have the weights.
+            unsafe { scatter(rows, values, vector, |i| scale * *weights.get_unchecked(i)) }
         }
+    }
+
+    fn read<'a>(
+        &self,
+        matrix: &Matrix<'a, T>,
+        j: usize,
+        from: usize,
+        rows: Range<usize>,
+        out: &mut [u32],
+    ) -> &'a [T] {
+        let (indices, values) = Self::column(matrix, j);
+        let inside = indices[from..].iter().map(|row| row.index()).take_while(|&row| row < rows.end);
+        let count = out.iter_mut().zip(inside).map(|(out, row)| *out = (row - rows.start) as u32).count();
+        &values[from..from + count]
     }
 
     fn cross(&self, matrix: &Matrix<T>, kernel: Kernel, columns: (usize, usize), inner: &Inner<T>) -> T {

@@ -1,6 +1,7 @@
 //! L1, L2 and bounds, alone or together.
 
 use super::term::sum_of_terms;
+use super::zeros::Weights;
 use super::{Duality, Piece, Rule, Term};
 use crate::blocks::{Block, Partition};
 use crate::error::{Argument, Error, ErrorKind, Result};
@@ -135,6 +136,11 @@ impl<T: Real> Rule<T> for ElasticNet<'_, T> {
             }
         }
         Ok(duality)
+    }
+
+    #[inline(always)]
+    fn equal_weights(&self) -> Option<Weights<T>> {
+        (self.is_uniform() && self.l1 > T::ZERO).then_some(Weights { l1: self.l1, l2: self.l2 })
     }
 
     #[inline(always)]

@@ -6,14 +6,17 @@ mod elastic_net;
 mod group;
 mod nonconvex;
 mod rule;
+mod scan;
 mod term;
+mod zeros;
 
 pub use ball::Ball;
 pub use custom::Prox;
 pub use elastic_net::ElasticNet;
 pub use group::GroupLasso;
 pub use nonconvex::Nonconvex;
-pub(crate) use rule::{Duality, Point, Rule, Shortlist, Survey};
+pub(crate) use rule::{Duality, Rule};
+pub(crate) use scan::{Point, Shortlist, Survey};
 pub(crate) use term::{Piece, Term, sum_of_terms};
 
 use crate::blocks::Block;

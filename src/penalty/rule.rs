@@ -1,9 +1,11 @@
 //! What methods and certificates ask of a penalty.
 
+use super::scan::{self, Point, Shortlist, Survey};
+use super::zeros::Weights;
 use super::{Piece, Term};
 use crate::blocks::{Block, Partition};
 use crate::error::Result;
-use crate::real::{Real, Sum};
+use crate::real::Real;
 use core::ops::Range;
 
 /// Which dual points a penalty admits, and so whether there is a duality gap.
@@ -16,30 +18,6 @@ pub enum Duality {
     /// Some direction is unpenalised, or the conjugate is unknown.
     Missing,
     Nonconvex,
-}
-
-/// An iterate with its gradient, and a curvature that gives each coordinate its scale.
-#[derive(Clone, Copy)]
-pub struct Point<'a, T> {
-    pub blocks: &'a Partition<'a>,
-    pub x: &'a [T],
-    pub gradient: &'a [T],
-    pub metric: &'a [T],
-}
-
-/// Sums over blocks at one point.
-#[derive(Clone, Copy, Default)]
-pub struct Survey<T> {
-    pub value: T,
-    /// See [`Rule::violation`].
-    pub violation: T,
-    /// The largest [`Rule::reach`].
-    pub reach: T,
-    /// `Σ metric·x²`, which sets the size of rounding errors.
-    pub size: T,
-    /// The coordinates in free blocks, and in others that have a violation.
-    pub free: usize,
-    pub violators: usize,
 }
 
 /// A penalty. Slices hold one block's values. The loops over blocks are provided methods, so that
@@ -98,6 +76,13 @@ pub trait Rule<T: Real>: Sync {
         None
     }
 
+    /// [`Rule::term`] for several coordinates, in one call.
+    fn terms(&self, coordinates: &[u32], out: &mut [Term<T>]) {
+        for (out, &j) in out.iter_mut().zip(coordinates) {
+            *out = self.term(j as usize).unwrap_or(*out);
+        }
+    }
+
     /// The interval around `x` on which coordinate `j`'s share is a quadratic, if there is one.
     fn piece(&self, _j: usize, _x: T) -> Option<Piece<T>> {
         None
@@ -118,47 +103,23 @@ pub trait Rule<T: Real>: Sync {
         false
     }
 
+    /// The weights of all coordinates, if they are equal and there are no bounds.
+    #[inline(always)]
+    fn equal_weights(&self) -> Option<Weights<T>> {
+        None
+    }
+
     /// The sums over all blocks.
     fn survey(&self, point: &Point<T>, scratch: &mut [T]) -> Survey<T> {
-        let (mut survey, mut value) = (Survey::<T>::default(), Sum::default());
-        point.for_each_block(
-            0..point.blocks.count,
-            #[inline(always)]
-            |block, x, gradient, metric| {
-                if self.rests(block, x, gradient, T::ONE) {
-                    return;
-                }
-                let violation = self.violation(block, x, gradient, block_curvature(metric), scratch);
-                survey.violation += violation;
-                survey.reach = survey.reach.at_least(self.reach(block, x, gradient));
-                let is_free = self.is_free(block, x);
-                survey.free += usize::from(is_free) * x.len();
-                survey.violators += usize::from(!is_free & (violation > T::ZERO)) * x.len();
-                if self.is_callback() || x.iter().any(|&x| x != T::ZERO) {
-                    value.add(self.value(block, x));
-                    survey.size = x.iter().zip(metric).fold(survey.size, |sum, (&x, &m)| sum + m * x * x);
-                }
-            },
-        );
-        Survey { value: value.total(), ..survey }
+        scan::survey(self, point, scratch)
     }
 
     /// The sum of [`Rule::fenchel_gap`] over all blocks.
     fn total_gap(&self, point: &Point<T>, shrink: T) -> T {
-        let mut gap = T::ZERO;
-        point.for_each_block(
-            0..point.blocks.count,
-            #[inline(always)]
-            |block, x, gradient, _| {
-                if !self.rests(block, x, gradient, shrink) {
-                    gap += self.fenchel_gap(block, x, gradient, shrink);
-                }
-            },
-        );
-        gap
+        scan::total_gap(self, point, shrink)
     }
 
-    /// Offers the list each block of `range` whose urgency reaches its bar.
+    /// Offers the list each block of `range` whose urgency exceeds its bar.
     fn nominate(
         &self,
         point: &Point<T>,
@@ -166,53 +127,6 @@ pub trait Rule<T: Real>: Sync {
         scratch: &mut [T],
         list: &mut dyn Shortlist<T>,
     ) {
-        let (mut bar, free_first) = (list.bar(), list.puts_free_first());
-        point.for_each_block(
-            range,
-            #[inline(always)]
-            |block, x, gradient, metric| {
-                let urgency = if free_first && self.is_free(block, x) {
-                    T::INF
-                } else {
-                    self.urgency(block, x, gradient, block_curvature(metric), scratch)
-                };
-                if urgency > bar {
-                    bar = list.offer(block.index, urgency);
-                }
-            },
-        );
-    }
-}
-
-/// Collects the most urgent blocks.
-pub trait Shortlist<T> {
-    /// The urgency that a block must exceed.
-    fn bar(&self) -> T;
-    fn puts_free_first(&self) -> bool;
-    /// Returns the new bar.
-    fn offer(&mut self, block: usize, urgency: T) -> T;
-}
-
-#[inline(always)]
-fn block_curvature<T: Real>(metric: &[T]) -> T {
-    metric.iter().copied().reduce(|sum, m| sum + m).unwrap_or(T::ZERO).or_flat()
-}
-
-impl<T: Real> Point<'_, T> {
-    /// Calls `work` with each block's values, gradient and metric.
-    #[inline(always)]
-    fn for_each_block(&self, range: Range<usize>, mut work: impl FnMut(Block, &[T], &[T], &[T])) {
-        // A second copy of the loop, which knows its blocks to be scalars, is worth its size on a host.
-        if size_of::<usize>() > 4 && self.blocks.widest == 1 {
-            let (x, gradient, metric) =
-                (&self.x[..range.end], &self.gradient[..range.end], &self.metric[..range.end]);
-            for j in range {
-                work(Block::scalar(j), &[x[j]], &[gradient[j]], core::slice::from_ref(&metric[j]));
-            }
-            return;
-        }
-        for block in range.map(|index| self.blocks.block(index)) {
-            work(block, &self.x[block.range()], &self.gradient[block.range()], &self.metric[block.range()]);
-        }
+        scan::nominate(self, point, range, scratch, list);
     }
 }

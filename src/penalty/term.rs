@@ -3,7 +3,7 @@
 use crate::real::Real;
 
 /// `linear·x + l1·|x| + l2·x²/2` on `lower..=upper`. The weights are finite.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Term<T> {
     pub linear: T,
     pub l1: T,
@@ -44,11 +44,11 @@ impl<T: Real> Term<T> {
     /// slopes before it divides, so it stays accurate when the curvature is tiny.
     #[inline(always)]
     pub fn minimiser(&self, x: T, gradient: T, curvature: T) -> T {
-        let (slope, curvature) = (gradient + self.linear + self.l2 * x, curvature + self.l2);
-        let positive = x - (slope + self.l1) / curvature;
-        let free =
-            if positive < T::ZERO { (x - (slope - self.l1) / curvature).at_most(T::ZERO) } else { positive };
-        free.within(self.lower, self.upper)
+        // The gradient comes last, so that all else is ready by the time that it is known.
+        let (smooth, rate) = (self.linear + self.l2 * x, T::ONE / (curvature + self.l2));
+        let positive = x - (gradient + (smooth + self.l1)) * rate;
+        let negative = x - (gradient + (smooth - self.l1)) * rate;
+        (positive.at_least(T::ZERO) + negative.at_most(T::ZERO)).within(self.lower, self.upper)
     }
 
     /// The slope of `gradient·u + Ψ(u)` at `x` in its downhill direction: zero if there is none.

@@ -4,6 +4,7 @@ use crate::kernel::Kernel;
 use crate::meter::Meter;
 use crate::real::Real;
 use crate::workspace::{Arena, Buf};
+use core::ops::Range;
 
 /// The lower triangle, row after row, with the diagonal's reciprocal in its place.
 pub struct Factor<T> {
@@ -33,7 +34,7 @@ impl<T: Real> Factor<T> {
     }
 
     #[inline(never)]
-    fn forward_rows(&self, kernel: Kernel, mut rows: core::ops::Range<usize>, vector: &mut [T]) {
+    fn forward_rows(&self, kernel: Kernel, mut rows: Range<usize>, vector: &mut [T]) {
         let row = |i: usize| &self.rows[start(i)..=start(i) + i];
         // Four rows share each load of the part that is solved already.
         while kernel.is_vector() && rows.len() >= 4 {
@@ -65,7 +66,7 @@ impl<T: Real> Factor<T> {
     }
 
     #[inline(never)]
-    fn backward_rows(&self, kernel: Kernel, mut rows: core::ops::Range<usize>, vector: &mut [T]) {
+    fn backward_rows(&self, kernel: Kernel, mut rows: Range<usize>, vector: &mut [T]) {
         let row = |i: usize| &self.rows[start(i)..=start(i) + i];
         // Four rows share each update of the part that is not solved yet.
         while kernel.is_vector() && rows.len() >= 4 {
@@ -92,34 +93,75 @@ impl<T: Real> Factor<T> {
         // The block may be singular. A small pivot then sends the step along the null space, as far
         // as the next kink or bound.
         let pivot = (diagonal - kernel.dot(&solved[..self.len], solved)).magnitude();
-        row[self.len] = T::ONE / pivot.at_least(T::of(64.0) * T::EPS * size).at_least(T::FLAT).sqrt();
+        row[self.len] = T::ONE / pivot.at_least(T::of(64.0) * T::EPS * size).or_flat().sqrt();
         self.len += 1;
         pivot
     }
 
     /// Removes a coordinate by Givens rotations. `cosines` and `sines` are scratch.
     pub async fn remove(&mut self, meter: &Meter, position: usize, cosines: &mut [T], sines: &mut [T]) {
-        for i in position + 1..self.len {
-            self.rotate_row(i, position, cosines, sines);
-            meter.spend(position + 4 * (i - position)).await;
+        let mut i = position + 1;
+        while i < self.len {
+            // A row's rotations wait for each other, and those of four rows can overlap.
+            let count = if i + 4 <= self.len {
+                self.lift::<4>(i, position, cosines, sines)
+            } else {
+                self.lift::<1>(i, position, cosines, sines)
+            };
+            i += count;
+            meter.spend(count * (position + 4 * (i - position))).await;
         }
         self.len -= 1;
     }
 
-    /// Moves row `i` up by one, and folds its entry in the removed column into the later ones.
+    /// Moves `N` rows from `first` up by one, and folds their entries in the removed column into
+    /// the later ones. Returns `N`.
     #[inline(never)]
-    fn rotate_row(&mut self, i: usize, position: usize, cosines: &mut [T], sines: &mut [T]) {
-        let (above, old) = self.rows[start(i - 1)..=start(i) + i].split_at_mut(i);
-        above.iter_mut().zip(&old[..position]).for_each(|(to, &from)| *to = from);
-        let mut spill = old[position];
-        let rotations = cosines[position..].iter().zip(&sines[position..]);
-        for ((to, &from), (&cosine, &sine)) in
-            above[position..].iter_mut().zip(&old[position + 1..i]).zip(rotations)
-        {
-            (*to, spill) = (cosine * from + sine * spill, cosine * spill - sine * from);
+    fn lift<const N: usize>(
+        &mut self,
+        first: usize,
+        position: usize,
+        cosines: &mut [T],
+        sines: &mut [T],
+    ) -> usize {
+        let mut spills: [T; N] = core::array::from_fn(|k| self.rows[start(first + k) + position]);
+        for i in first..first + N {
+            self.rows.copy_within(start(i)..start(i) + position, start(i - 1));
         }
-        let diagonal = T::ONE / old[i];
-        let inverse = T::ONE / (diagonal * diagonal + spill * spill).sqrt();
-        (above[i - 1], cosines[i - 1], sines[i - 1]) = (inverse, diagonal * inverse, spill * inverse);
+        self.rotate(first, position..first - 1, &mut spills, cosines, sines);
+        for (i, spill) in (first..).zip(spills) {
+            let mut spill = [spill];
+            self.rotate(i, first - 1..i - 1, &mut spill, cosines, sines);
+            let (diagonal, [spill]) = (T::ONE / self.rows[start(i) + i], spill);
+            let inverse = T::ONE / (diagonal * diagonal + spill * spill).sqrt();
+            (self.rows[start(i) - 1], cosines[i - 1], sines[i - 1]) =
+                (inverse, diagonal * inverse, spill * inverse);
+        }
+        N
+    }
+
+    /// Writes `columns` of the rows above the `N` from `first`, by the rotations found so far.
+    #[inline(always)]
+    fn rotate<const N: usize>(
+        &mut self,
+        first: usize,
+        columns: Range<usize>,
+        spills: &mut [T; N],
+        cosines: &[T],
+        sines: &[T],
+    ) {
+        let rows = &mut self.rows[..start(first + N)];
+        assert!(columns.end < first);
+        for (j, (&cosine, &sine)) in columns.clone().zip(cosines[columns.clone()].iter().zip(&sines[columns]))
+        {
+            for (i, spill) in (first..).zip(&mut *spills) {
+                // SAFETY: `j + 1 < i`, so both places lie in rows before `first + N`.
+                unsafe {
+                    let from = *rows.get_unchecked(start(i) + j + 1);
+                    *rows.get_unchecked_mut(start(i - 1) + j) = cosine * from + sine * *spill;
+                    *spill = cosine * *spill - sine * from;
+                }
+            }
+        }
     }
 }

@@ -89,7 +89,7 @@ impl<T: Real> Model<T> {
         // Twice the products that rows of equal length would have.
         let products = (pairs * column / rows).saturating_mul(2 * column);
         let by_rows = products.saturating_mul(8).saturating_add(48 * entries + 16 * pairs + len * rows / 2);
-        if by_rows < singly && !self.has_large_means(run) {
+        if by_rows < singly && matrix.is_compressed() && !self.has_large_means(run) {
             (Fill::Rows, by_rows)
         } else {
             (Fill::Entries, singly)

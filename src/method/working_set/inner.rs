@@ -4,16 +4,13 @@
 //! as much. That never costs more than about twice the best choice in hindsight.
 
 use super::WorkingSet;
-use super::costs::Rates;
 use super::gram::Fill;
-use super::model::Model;
+use super::round::Round;
 use super::sweep::Sweep;
 use crate::penalty::Duality;
 use crate::real::Real;
 use crate::run::{End, Run};
 
-/// Sweeps without a new least violation, after which the round ends.
-const PATIENCE: usize = 30;
 const MAX_SWEEPS: usize = 2000;
 
 impl<T: Real, S, W: Sweep<T>> WorkingSet<T, S, W> {
@@ -22,14 +19,13 @@ impl<T: Real, S, W: Sweep<T>> WorkingSet<T, S, W> {
         let (mut active, mut free, mut since_full) = (0, run.verdict.survey.free.min(self.model.len), 0usize);
         self.anderson.forget();
         for sweeps in 0..MAX_SWEEPS {
-            if let Some(fill) =
-                round.gram.filter(|_| !self.model.uses_gram).and_then(|offer| offer.accept(self.gram_credit))
-            {
+            let (fill, newton) = self.choose_tools(run, &round, free, sweeps == 0);
+            if let Some(fill) = fill {
                 self.model.switch_to_gram(run, fill, sweeps > 0).await;
                 self.gram_credit = 0;
             }
-            let entry = if self.model.uses_gram { round.rates.step / 8 } else { round.entry };
-            if self.newton.is_due(run, &round.rates, free, entry, sweeps == 0) {
+            if newton {
+                let entry = if self.model.uses_gram { round.rates.step / 8 } else { round.entry };
                 let stepped = self.newton.step(&mut self.model, run, &round.rates, entry).await;
                 // A nonconvex prox may still prefer another piece.
                 if stepped.solved && run.at.duality != Duality::Nonconvex {
@@ -54,7 +50,7 @@ impl<T: Real, S, W: Sweep<T>> WorkingSet<T, S, W> {
             if let Some(offer) = round.gram.filter(|_| !self.model.uses_gram) {
                 self.gram_credit = self.gram_credit.saturating_add(time / 16 * offer.sixteenths_saved);
             }
-            if round.idle >= PATIENCE || run.out_of_epochs() {
+            if round.is_stuck() || run.out_of_epochs() {
                 break;
             }
             if round.is_over(swept.violation) {
@@ -70,6 +66,41 @@ impl<T: Real, S, W: Sweep<T>> WorkingSet<T, S, W> {
         Ok(())
     }
 
+    /// Whether to fill the Gram matrix now, and whether to take a Newton step.
+    fn choose_tools(
+        &self,
+        run: &Run<T>,
+        round: &Round<T>,
+        free: usize,
+        is_first: bool,
+    ) -> (Option<Fill>, bool) {
+        let offer = round.gram.filter(|_| !self.model.uses_gram);
+        let mut gram = offer.filter(|offer| {
+            let pays = offer.sixteenths_saved > 0
+                && offer.price <= offer.sure_saving.saturating_add(self.gram_credit);
+            offer.is_needed || (pays && !round.ends_within(offer.price))
+        });
+        if is_first {
+            // Only a changed problem's first round finds the free coordinates away from their minimum.
+            return (gram.map(|offer| offer.fill), run.epochs() == 0 && self.newton.fits(free));
+        }
+        let newton = self.newton.price(run, &round.rates, free).is_some_and(|(solves, entries)| {
+            let cached = entries * round.rates.step / 8;
+            let direct = if self.model.uses_gram || gram.is_some() {
+                cached
+            } else {
+                entries.saturating_mul(round.entry)
+            };
+            // Filling all entries at once can cost less than finding those of the factor one by one.
+            let cheaper = offer.filter(|offer| offer.price.saturating_add(cached) < direct);
+            let price = solves.saturating_add(cheaper.map_or(direct, |offer| offer.price + cached));
+            let is_due = self.newton.affords(price) && !round.ends_within(price);
+            gram = gram.or(cheaper.filter(|_| is_due));
+            is_due
+        });
+        (gram.map(|offer| offer.fill), newton)
+    }
+
     /// Lists every block's first slot in the model's `order`. Returns their number.
     fn list_all(&mut self, run: &Run<T>) -> usize {
         let (mut count, mut slot) = (0, 0);
@@ -79,106 +110,5 @@ impl<T: Real, S, W: Sweep<T>> WorkingSet<T, S, W> {
             count += 1;
         }
         count
-    }
-}
-
-/// A round's goals, costs and progress.
-struct Round<T> {
-    /// The violation that is enough for this round, once it has cost as much as the pass that follows.
-    goal: T,
-    pass: u64,
-    /// The violation that is enough for the certificate, or as little as rounding allows.
-    last_goal: T,
-    rates: Rates,
-    /// A Hessian entry without the Gram matrix, and a multiply-add on that matrix.
-    entry: u64,
-    gram_rate: u64,
-    gram: Option<GramOffer>,
-    spent: u64,
-    /// The least violation so far, and the sweeps since.
-    least: T,
-    idle: usize,
-}
-
-impl<T: Real> Round<T> {
-    fn new(model: &Model<T>, run: &Run<T>) -> Self {
-        let (verdict, tolerance, rates) =
-            (run.verdict, run.shared.limits.get().tolerance, Rates::new(model, run));
-        // A gap falls as the root of the violation.
-        let share = (/*K3*/T::of(0.3) * tolerance * verdict.scale / verdict.gap)
-            .squared()
-            .within(T::of(16.0) * T::EPS, T::of(0.01));
-        let rounding = T::EPS * (T::EPS * verdict.survey.size) / T::of(16.0);
-        let entries = (0..model.len).map(|slot| model.column_work(run, slot) as u64).sum::<u64>();
-        let gram_rate = if model.len > 256 { rates.streamed } else { 1 };
-        Self {
-            goal: /*K4*/ T::of(0.01) * verdict.survey.violation,
-            pass: rates.pass(run) * /*K5*/ 8u64 / 8,
-            last_goal: (share * verdict.survey.violation).at_least(rounding),
-            entry: rates.entry(entries / model.len.max(1) as u64),
-            gram: GramOffer::new(model, run, &rates, entries, gram_rate),
-            gram_rate,
-            rates,
-            spent: 0,
-            least: T::INF,
-            idle: 0,
-        }
-    }
-
-    fn record(&mut self, time: u64, violation: T) {
-        self.spent = self.spent.saturating_add(time);
-        (self.least, self.idle) =
-            if violation < self.least { (violation, 0) } else { (self.least, self.idle + 1) };
-    }
-
-    fn is_over(&self, violation: T) -> bool {
-        violation <= self.last_goal || (violation <= self.goal && self.spent >= self.pass)
-    }
-}
-
-/// The terms on which the Gram matrix can be had.
-#[derive(Clone, Copy)]
-struct GramOffer {
-    fill: Fill,
-    /// What filling costs, less what the sweeps that are sure to come would save.
-    price: u64,
-    /// The share of a sweep's time that it saves.
-    sixteenths_saved: u64,
-}
-
-impl GramOffer {
-    fn new<T: Real>(
-        model: &Model<T>,
-        run: &Run<T>,
-        rates: &Rates,
-        entries: u64,
-        gram_rate: u64,
-    ) -> Option<Self> {
-        if model.len == 0 || model.len > model.gram.capacity() {
-            return None;
-        }
-        let ((fill, price), len) = (model.cheapest_fill(run, rates, entries), model.len as u64);
-        if model.has_large_means(run) {
-            return Some(Self { fill, price: 0, sixteenths_saved: 0 });
-        }
-        let plain = 2 * entries * rates.column + len * rates.step;
-        let saved = plain.checked_sub(len * len * gram_rate + len * rates.step * 3 / 4)?;
-        // A matrix that serves later rounds too saves more.
-        let sure_sweeps = if run.is_reweighted() {
-            /*K6*/
-            3u64
-        } else {
-            /*K7*/
-            8u64
-        };
-        Some(Self {
-            fill,
-            price: price.saturating_sub(saved * sure_sweeps),
-            sixteenths_saved: 16 * saved / plain,
-        })
-    }
-
-    fn accept(self, credit: u64) -> Option<Fill> {
-        (self.price <= credit).then_some(self.fill)
     }
 }

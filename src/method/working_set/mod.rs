@@ -19,6 +19,7 @@ mod newton;
 mod outer;
 mod pairs;
 mod plan;
+mod round;
 mod select;
 mod slots;
 mod sweep;
@@ -128,7 +129,7 @@ impl<T: Real, S: Side<T> + 'static, W: Sweep<T>> Algorithm<T> for WorkingSet<T, 
             before = Some(run.evaluation.value);
             if !self.model.weigh(run, self.damping) {
                 self.model.forget_weights();
-                self.newton.forget();
+                self.newton.restart();
                 self.gram_credit = 0;
             }
             self.model.select(run, &mut self.newton).await;

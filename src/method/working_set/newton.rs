@@ -94,23 +94,32 @@ impl<T: Real> Newton<T> {
         self.credit = self.credit.saturating_add(time);
     }
 
-    /// Whether a step on `free` coordinates fits and has been earned. A Hessian entry takes `entry`.
-    pub fn is_due(&self, run: &Run<T>, rates: &Rates, free: usize, entry: u64, is_first: bool) -> bool {
+    /// Forgets the sweeps so far, which a new Hessian has no part in.
+    pub fn restart(&mut self) {
+        self.forget();
+        self.credit = 0;
+    }
+
+    /// Whether a step of this price has been earned.
+    pub fn affords(&self, price: u64) -> bool {
+        price.max(self.threshold) <= self.credit.saturating_mul(/*K8*/ 8u64) / 8
+    }
+
+    /// The time of a step on `free` coordinates without the Hessian's entries, and their number.
+    /// `None` if the factor would not fit.
+    pub fn price(&self, run: &Run<T>, rates: &Rates, free: usize) -> Option<(u64, u64)> {
         let hessian = run.hessian();
         let has_full_rank = !hessian.factored || run.objective.penalty.convexity(run.block(0)) > T::ZERO;
         let rows = if has_full_rank { free } else { free.min(hessian.matrix.rows() + 1) };
-        if rows == 0 || rows > self.slots.len() {
-            return false;
-        }
-        if is_first {
-            // Only a new problem's first round finds the free coordinates away from their minimum.
-            return run.epochs() == 0 && rows == self.factor.len;
-        }
-        let (solve, entries) = (rates.substitution(rows), rows as u64 * entry);
-        let added = (rows.abs_diff(self.factor.len).min(rows) as u64).saturating_mul(solve + entries) * 2 / 3;
-        let dependent = ((free - rows) as u64).saturating_mul(4 * solve + entries);
-        added.saturating_add(dependent).saturating_add(4 * solve).max(self.threshold)
-            <= self.credit.saturating_mul(/*K8*/ 8u64) / 8
+        let (added, dependent) = (rows.saturating_sub(self.factor.len) as u64, (free - rows) as u64);
+        let solves = added / 2 + rows.abs_diff(self.factor.len) as u64 / 4 + 4 * dependent + 4;
+        (rows > 0 && rows <= self.slots.len())
+            .then(|| (solves * rates.substitution(rows), (added * 2 / 3 + dependent) * rows as u64))
+    }
+
+    /// Whether the factor is likely to be that of the free coordinates still.
+    pub fn fits(&self, free: usize) -> bool {
+        free > 0 && free == self.factor.len
     }
 
     /// Takes the step, giving up on further drops once they have cost several times what was earned.
@@ -264,7 +273,7 @@ impl<T: Real> Newton<T> {
 
     async fn remove(&mut self, run: &Run<'_, T>, rates: &Rates, row: usize) {
         let later = row + 1..self.factor.len;
-        self.time += 8 * rates.substitution(later.len()) + (row * later.len()) as u64;
+        self.time += 4 * rates.substitution(later.len()) + (row * later.len()) as u64;
         self.is_torn = true;
         self.factor.remove(&run.shared.meter, row, &mut self.step, &mut self.scratch).await;
         self.slots.copy_within(later.clone(), row);

@@ -13,56 +13,79 @@ impl<T: Real> Model<T> {
     /// entries that earlier stretches have used.
     pub async fn add_rows(&mut self, run: &Run<'_, T>, rows: Range<usize>) {
         let Hessian { matrix, weights, .. } = run.hessian();
-        // The panel's first line counts each row's entries, and line `k + 1` holds their `k`th.
-        let Gram { panel, panel_slots, .. } = &mut self.gram;
-        let ((counts, slots), values) = (panel_slots.split_at_mut(PANEL_STRIDE), &mut **panel);
-        let counts = &mut counts[..rows.len()];
-        counts.fill(0);
+        self.gram.panel_slots[..rows.len()].fill(0);
         for slot in 0..self.len {
-            let (j, used) = (self.coordinates[slot] as usize, self.marks[slot] as usize);
-            let mut taken = 0;
-            matrix.visit_while(j, used, &mut |i, value| {
-                let Some(count) = counts.get_mut(i - rows.start) else { return false };
-                let place = *count as usize * PANEL_STRIDE + (i - rows.start);
-                (slots[place], values[place], *count, taken) = (slot as u32, value, *count + 1, taken + 1);
-                true
-            });
+            let (j, used) = (self.coordinate(slot), self.marks[slot] as usize);
+            let taken = self.gram.sort_in(slot, |places| matrix.read(j, used, rows.clone(), places));
             self.marks[slot] += taken as u32;
             run.spend(1 + taken).await;
         }
-        for (k, i) in rows.enumerate() {
-            let Gram { panel, panel_slots, filled, .. } = &self.gram;
-            let mut count = panel_slots[k] as usize;
-            if count == 0 || (panel_slots[count * PANEL_STRIDE + k] as usize) < *filled {
-                continue;
-            }
-            for nth in 0..count {
-                (self.order[nth], self.work[nth]) =
-                    (panel_slots[(nth + 1) * PANEL_STRIDE + k], panel[nth * PANEL_STRIDE + k]);
-            }
+        for (place, i) in rows.enumerate() {
+            let mut count = self.gram.copy_row(place, &mut self.order, &mut self.work);
             while count > 0 {
-                let (weight, before) = (broadcast(weights, i, T::ONE), count);
-                count = self.gram.add_outer_rows(&self.order[..count], &self.work[..count], weight);
-                run.spend(4 * before).await;
+                let (slots, values) = (&self.order[..count], &self.work[..count]);
+                let (left, work) = self.gram.add_outer_rows(slots, values, broadcast(weights, i, T::ONE));
+                count = left;
+                run.spend(work).await;
             }
         }
     }
 }
 
+/// Line `k` of the panel holds each row's `k`th value. Two lines of scratch come before their slots:
+/// each row's count, and one column's places.
 impl<T: Real> Gram<T> {
+    /// Appends a column's entries to their rows. Returns their number.
+    #[inline(never)]
+    fn sort_in<'a>(&mut self, slot: usize, read: impl FnOnce(&mut [u32]) -> &'a [T]) -> usize {
+        let (scratch, slots) = self.panel_slots.split_at_mut(2 * PANEL_STRIDE);
+        let ((counts, places), panel) = (scratch.split_at_mut(PANEL_STRIDE), &mut *self.panel);
+        let values = read(places);
+        for (&place, &value) in places.iter().zip(values) {
+            let count = &mut counts[place as usize];
+            let at = *count as usize * PANEL_STRIDE + place as usize;
+            (slots[at], panel[at], *count) = (slot as u32, value, *count + 1);
+        }
+        values.len()
+    }
+
+    /// Copies a row's entries, if any is in a new slot. Returns their number.
+    #[inline(never)]
+    fn copy_row(&self, place: usize, slots: &mut [u32], values: &mut [T]) -> usize {
+        let (count, row_slots, row) = (
+            self.panel_slots[place] as usize,
+            &self.panel_slots[2 * PANEL_STRIDE + place..],
+            &self.panel[place..],
+        );
+        if count == 0 || (row_slots[(count - 1) * PANEL_STRIDE] as usize) < self.filled {
+            return 0;
+        }
+        for (k, (slot, value)) in slots[..count].iter_mut().zip(values).enumerate() {
+            (*slot, *value) = (row_slots[k * PANEL_STRIDE], row[k * PANEL_STRIDE]);
+        }
+        count
+    }
+
     /// Adds the last few rows of the outer product of one sparse row, whose slots rise. Returns how
-    /// many entries have their rows still to add.
-    #[inline(always)]
-    fn add_outer_rows(&mut self, slots: &[u32], values: &[T], weight: T) -> usize {
-        let (last, stride) = (slots.len() - 1, self.stride);
-        let entries = &mut self.entries[..slots[last] as usize * stride + slots[last] as usize + 1];
-        let is_new = |nth: usize| slots[nth] as usize >= self.filled;
-        let left = if last >= 3 && is_new(last - 3) {
-            add_band::<T, 4>(entries, stride, slots, values, weight)
-        } else {
-            add_band::<T, 1>(entries, stride, slots, values, weight)
-        };
-        if left > 0 && is_new(left - 1) { left } else { 0 }
+    /// many entries have their rows still to add, and the work done.
+    #[inline(never)]
+    fn add_outer_rows(&mut self, slots: &[u32], values: &[T], weight: T) -> (usize, usize) {
+        let (mut left, mut work, stride) = (slots.len(), 0, self.stride);
+        let entries = &mut self.entries[..=slots[left - 1] as usize * (stride + 1)];
+        let is_new = |back: usize, left: usize| left >= back && slots[left - back] as usize >= self.filled;
+        while is_new(1, left) {
+            if work > 2 * stride {
+                return (left, work);
+            }
+            let (slots, values, before) = (&slots[..left], &values[..left], left);
+            left = if is_new(4, left) {
+                add_band::<T, 4>(entries, stride, slots, values, weight)
+            } else {
+                add_band::<T, 1>(entries, stride, slots, values, weight)
+            };
+            work += (before - left) * before;
+        }
+        (0, work)
     }
 }
 
@@ -80,9 +103,15 @@ fn add_band<T: Real, const N: usize>(
         core::array::from_fn(|k| (slots[first + k] as usize * stride, weight * values[first + k]));
     // The few entries that this adds above the diagonal are overwritten by their mirror images.
     for (&b, &value) in slots.iter().zip(values) {
-        for (row, factor) in rows {
-            // SAFETY: the slots rise, so no index exceeds that of the last slot's diagonal entry.
-            *unsafe { entries.get_unchecked_mut(row + b as usize) } += factor * value;
+        let mut sums = [T::ZERO; N];
+        // SAFETY: the slots rise, so no index exceeds that of the last slot's diagonal entry.
+        unsafe {
+            for (sum, (row, factor)) in sums.iter_mut().zip(rows) {
+                *sum = *entries.get_unchecked(row + b as usize) + factor * value;
+            }
+            for (sum, (row, _)) in sums.into_iter().zip(rows) {
+                *entries.get_unchecked_mut(row + b as usize) = sum;
+            }
         }
     }
     first

@@ -63,7 +63,7 @@ impl Plan {
             } else {
                 0
             };
-            gram + factor + if tiled { (size + 1) * PANEL_STRIDE * (real + 4) } else { 0 }
+            gram + factor + if tiled { (size + 2) * PANEL_STRIDE * (real + 4) } else { 0 }
         };
 
         // Every cache in full, each counted twice since it gets half of what is left, within a
@@ -110,7 +110,7 @@ impl Plan {
             is_centred,
             slots,
             gram: if factored { size } else { 0 },
-            panel: if tiled { size + 1 } else { 0 },
+            panel: if tiled { size + 2 } else { 0 },
             factor: if separable { size } else { 0 },
             history,
             block_width: if is_complete { block_width } else { 0 },

@@ -20,13 +20,11 @@ fn wanted<T: Real>(run: &Run<T>) -> usize {
     if run.is_dual() || run.objective.constraint.is_some() {
         return free.saturating_add(spare);
     }
-    // A sweep over so few columns costs little beside the pass that chose them.
-    let least = if run.is_reweighted() && run.at.state.len() > n {
-        n / /*K13*/ 3
-    } else {
-        n / /*K14*/ 50
-    };
-    free + spare.min((free * /*K15*/ 8 / 8).max(16).max(least.min(run.at.state.len() * /*K16*/ 4 / 8)))
+    // A sweep over so few columns costs little beside the pass that chose them. So does their Gram
+    // matrix if they are long, and a solution has no more free coordinates than rows.
+    let rows = run.at.state.len();
+    let least = (n / /*K14*/ 50).min(rows * /*K16*/ 4 / 8).max((/*K13*/16 * n.isqrt()).min(rows / 16));
+    free + spare.min((free * /*K15*/ 8 / 8).max(least).max(16))
 }
 
 /// The `limit` most urgent blocks so far. They form a heap once there are so many.

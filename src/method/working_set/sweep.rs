@@ -1,6 +1,7 @@
 //! One pass of coordinate steps over the working set.
 
 use super::model::Model;
+use crate::penalty::Term;
 use crate::real::Real;
 use crate::run::{End, Run};
 use crate::sample::Random;
@@ -58,7 +59,7 @@ impl<T: Real> Sweep<T> for Coordinates {
         while swept.steps < count {
             let before = swept.work;
             if run.objective.penalty.term(0).is_some() {
-                term_steps(model, run, count, self.shuffler.is_some(), &mut swept)?;
+                term_steps(model, run, count, &mut swept)?;
             } else {
                 let slot = model.order[swept.steps] as usize;
                 let (work, stays) = model.block_step(run, slot, &mut swept.violation)?;
@@ -91,24 +92,23 @@ fn term_steps<T: Real>(
     model: &mut Model<T>,
     run: &mut Run<T>,
     count: usize,
-    is_shuffled: bool,
     swept: &mut Swept<T>,
 ) -> Result<(), End> {
     let (matrix, allowed) = (run.hessian().matrix, swept.work + run.at.state.len() + run.at.x.len());
     let size = BATCH.min(count - swept.steps);
-    let mut batch = [None; BATCH];
-    for (inputs, &slot) in batch.iter_mut().zip(&model.order[swept.steps..count]) {
+    let (mut coordinates, mut inputs, mut terms) =
+        ([0; BATCH], [(0, T::ZERO, T::ZERO, T::ZERO); BATCH], [Term::default(); BATCH]);
+    for (k, &slot) in model.order[swept.steps..][..size].iter().enumerate() {
         let (slot, j) = (slot as usize, model.coordinate(slot as usize));
-        if is_shuffled && !model.uses_gram {
-            matrix.prefetch(j, None);
-        }
-        *inputs = run
-            .objective
-            .penalty
-            .term(j)
-            .map(|term| (slot, term, run.at.x[j], run.at.gradient[j], model.curvature[slot]));
+        (coordinates[k], inputs[k]) =
+            (j as u32, (slot, run.at.x[j], run.at.gradient[j], model.curvature[slot]));
     }
-    for &(slot, term, x, start, curvature) in batch[..size].iter().flatten() {
+    // Fewer columns than this stay in the near caches from sweep to sweep.
+    if count > 1024 && !model.uses_gram {
+        coordinates[..size].iter().for_each(|&j| matrix.prefetch(j as usize, None));
+    }
+    run.objective.penalty.terms(&coordinates[..size], &mut terms);
+    for (&(slot, x, start, curvature), term) in inputs[..size].iter().zip(&terms) {
         let (gradient, mut work) = model.gradient_from(run, slot, start);
         let value = term.minimiser(x, gradient, curvature);
         if value != x {
