@@ -28,6 +28,7 @@ pub struct Survey<T> {
     /// The coordinates in free blocks, and about those in others that have a violation.
     pub free: usize,
     pub violators: usize,
+    pub free_blocks: usize,
 }
 
 /// Collects the most urgent blocks.
@@ -59,6 +60,7 @@ pub fn survey<T: Real, R: Rule<T> + ?Sized>(rule: &R, point: &Point<T>, scratch:
             survey.violation += violation;
             survey.reach = survey.reach.at_least(rule.reach(block, x, gradient));
             let is_free = rule.is_free(block, x);
+            survey.free_blocks += usize::from(is_free);
             survey.free += usize::from(is_free) * x.len();
             survey.violators += usize::from(!is_free & (violation > T::ZERO)) * x.len();
             if rule.is_callback() || x.iter().any(|&x| x != T::ZERO) {

@@ -26,7 +26,7 @@ impl<T: Real> Anderson<T> {
 
     /// Records the present point. Once the history is full, it writes the extrapolated point to the
     /// model's `work`, starts again and returns true.
-    pub fn extrapolate(&mut self, model: &mut Model<T>, run: &mut Run<T>) -> bool {
+    pub fn extrapolate(&mut self, model: &mut Model<T>, run: &Run<T>) -> bool {
         let len = model.len;
         if VECTORS * len > self.history.len() {
             return false;
@@ -51,21 +51,7 @@ impl<T: Real> Anderson<T> {
             earlier += weights[k - 1];
             run.kernel.axpy(-earlier, step(k), &mut model.work);
         }
-        let mut slot = 0;
-        while slot < len {
-            let block = model.block(run, slot);
-            let (values, latest) =
-                (&mut model.work[slot..slot + block.len()], &latest[slot..slot + block.len()]);
-            // A block that has come to rest stays there.
-            if !run.objective.penalty.is_free(block, latest) {
-                values.copy_from_slice(latest);
-            } else if let Some(piece) = run.objective.penalty.piece(block.start, latest[0]) {
-                values[0] = values[0].within(piece.lower, piece.upper);
-            } else if values.iter().all(|value| value.finite()) {
-                run.objective.penalty.prox(block, T::ZERO, values);
-            }
-            slot += block.len();
-        }
+        model.confine_work(run);
         true
     }
 }

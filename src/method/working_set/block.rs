@@ -85,7 +85,7 @@ impl<T: Real> Model<T> {
             && self.block_hessians.width > 0
             && run.at.duality != Duality::Nonconvex
         {
-            let iterations = (work / (block.len() * (8 * block.len() + /*K1*/ 16))).min(/*K0*/ 12);
+            let iterations = (work / (block.len() * (8 * block.len() + 64))).min(12);
             (0..iterations).for_each(|iteration| self.refine(run, slot, block, iteration));
             work += iterations * block.len() * block.len();
         }

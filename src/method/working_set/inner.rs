@@ -14,8 +14,9 @@ use crate::run::{End, Run};
 const MAX_SWEEPS: usize = 2000;
 
 impl<T: Real, S, W: Sweep<T>> WorkingSet<T, S, W> {
-    pub(super) async fn minimise(&mut self, run: &mut Run<'_, T>) -> Result<(), End> {
-        let mut round = Round::new(&self.model, run);
+    /// `progress` is the share of its violation that the last round left.
+    pub(super) async fn minimise(&mut self, run: &mut Run<'_, T>, progress: T) -> Result<(), End> {
+        let mut round = Round::new(&self.model, run, progress);
         let (mut active, mut free, mut since_full) = (0, run.verdict.survey.free.min(self.model.len), 0usize);
         self.anderson.forget();
         for sweeps in 0..MAX_SWEEPS {
@@ -36,7 +37,7 @@ impl<T: Real, S, W: Sweep<T>> WorkingSet<T, S, W> {
             }
 
             // Blocks that rest are left out, and looked at again when that has saved enough.
-            let full = active == 0 || since_full >= /*K2*/ 3 * self.model.len;
+            let full = active == 0 || since_full >= 3 * self.model.len;
             let count = if full { self.list_all(run) } else { active };
             let swept = self.sweep.sweep(&mut self.model, run, count).await?;
             (active, free) = (swept.active, swept.free);
@@ -62,7 +63,6 @@ impl<T: Real, S, W: Sweep<T>> WorkingSet<T, S, W> {
                 self.model.try_work(run).await;
             }
         }
-        self.model.finish(run);
         Ok(())
     }
 

@@ -9,6 +9,7 @@ mod anderson;
 mod block;
 mod copies;
 mod costs;
+mod descent;
 mod factor;
 mod gram;
 mod heap;
@@ -39,6 +40,7 @@ use crate::smooth::Form;
 use crate::workspace::Arena;
 use anderson::Anderson;
 use core::marker::PhantomData;
+use descent::Outcome;
 use model::Model;
 use newton::Newton;
 use plan::Plan;
@@ -98,7 +100,7 @@ impl<T: Real, S: Side<T> + 'static, W: Sweep<T>> Algorithm<T> for WorkingSet<T, 
         // A quadratic's product `Px` outlives a change of `q` or the bounds, so the first round can
         // start from it. It certifies nothing, since it is not fresh.
         let mut remembered = run.at.fresh && matches!(run.form, Form::Explicit { .. });
-        let mut before = None;
+        let mut last = None;
         loop {
             if W::CONSTRAINED && !run.at.feasible {
                 return Err(End::Outcome(crate::Status::Infeasible));
@@ -109,7 +111,7 @@ impl<T: Real, S: Side<T> + 'static, W: Sweep<T>> Algorithm<T> for WorkingSet<T, 
             if remembered {
                 run.evaluate()
             } else {
-                self.descend(run, before).await
+                self.descend(run, last).await
             }
             run.differentiate().await;
             let mut slack = T::ZERO;
@@ -126,14 +128,16 @@ impl<T: Real, S: Side<T> + 'static, W: Sweep<T>> Algorithm<T> for WorkingSet<T, 
             } else {
                 run.certify(slack).await?;
             }
-            before = Some(run.evaluation.value);
+            let (value, violation) = (run.evaluation.value, run.verdict.survey.violation);
+            let progress = last.map_or(T::ONE, |last: Outcome<T>| violation / last.violation);
             if !self.model.weigh(run, self.damping) {
                 self.model.forget_weights();
                 self.newton.restart();
                 self.gram_credit = 0;
             }
             self.model.select(run, &mut self.newton).await;
-            self.minimise(run).await?;
+            self.minimise(run, progress).await?;
+            last = Some(Outcome { value, violation, predicted: self.model.finish(run) });
             run.count_steps(run.block_count());
         }
     }
@@ -143,28 +147,5 @@ impl<T: Real, S, W> WorkingSet<T, S, W> {
     fn forget(&mut self) {
         self.model.forget();
         self.newton.forget();
-    }
-
-    /// Measures the new point. If `f` was `before` and is no quadratic, it halves the round's step
-    /// until the objective falls, and adapts the damping to how that went.
-    async fn descend(&mut self, run: &mut Run<'_, T>, before: Option<T>) {
-        const MAX_HALVINGS: usize = 8;
-        let before = before.filter(|_| run.is_reweighted());
-        for halvings in 0.. {
-            run.measure().await;
-            let Some(before) = before else { return };
-            let change = run.evaluation.value - before + self.model.penalty_change(run, &self.model.origin);
-            let noise = T::of(8.0)
-                * T::EPS
-                * (run.verdict.scale + (run.verdict.scale * run.verdict.survey.size).sqrt());
-            if change <= noise || halvings > MAX_HALVINGS {
-                if halvings == 0 {
-                    self.damping /= T::of(8.0);
-                }
-                return;
-            }
-            self.damping = (T::of(4.0) * self.damping).within(T::of(1e-3), T::ONE);
-            self.model.retreat(run, if halvings < MAX_HALVINGS { T::HALF } else { T::ZERO });
-        }
     }
 }

@@ -134,23 +134,35 @@ impl<T: Real> Model<T> {
         matrix.entries(j..j + 1)
     }
 
-    /// Ends a round: the intercept takes its best value in the model.
-    pub fn finish(&self, run: &mut Run<T>) {
+    /// Ends a round: the intercept takes its best value in the model. Returns the model's change of
+    /// `f`, if that may differ from the true one.
+    pub fn finish(&self, run: &mut Run<T>) -> Option<T> {
         run.at.x.get_mut(run.outline.coordinates).into_iter().for_each(|intercept| *intercept -= self.drift);
+        run.is_reweighted().then(|| self.value(run).0)
     }
 
-    /// Keeps only this share of the round's step.
-    pub fn retreat(&mut self, run: &mut Run<T>, share: T) {
-        for slot in 0..self.len {
-            let (x, origin) = (&mut run.at.x[self.coordinate(slot)], self.origin[slot]);
-            *x = (origin + share * (*x - origin)).within(origin.at_most(*x), origin.at_least(*x));
+    /// Keeps the point in `work` on the pieces of the penalty where `x` is. A block at rest stays.
+    pub fn confine_work(&mut self, run: &Run<T>) {
+        let (penalty, mut slot) = (run.objective.penalty, 0);
+        while slot < self.len {
+            let block = self.block(run, slot);
+            let (values, x) = (&mut self.work[slot..slot + block.len()], &run.at.x[block.range()]);
+            if let Some(piece) = penalty.piece(block.start, x[0]) {
+                values[0] = values[0].within(piece.lower, piece.upper);
+            } else if !penalty.is_free(block, x) {
+                values.copy_from_slice(x);
+            } else if values.iter().all(|value| value.finite()) {
+                penalty.prox(block, T::ZERO, values);
+            }
+            slot += block.len();
         }
-        run.at
-            .x
-            .get_mut(run.outline.coordinates)
-            .into_iter()
-            .for_each(|intercept| *intercept += (T::ONE - share) * self.drift);
-        self.drift *= share;
+    }
+
+    /// Exchanges the set's part of `x` with `work`, all at once, since only whole points are feasible.
+    pub fn swap_work(&mut self, run: &mut Run<T>) {
+        for (value, &j) in self.work[..self.len].iter_mut().zip(&*self.coordinates) {
+            core::mem::swap(value, &mut run.at.x[j as usize]);
+        }
     }
 
     /// The smooth model's value, and about its rounding error.
@@ -211,10 +223,7 @@ impl<T: Real> Model<T> {
         let (mut accepted, mut total) = (true, 4 * self.len);
         // The second pass, if there is one, undoes the first.
         loop {
-            // All of `x` changes at once, since only the whole point is feasible.
-            for slot in 0..self.len {
-                core::mem::swap(&mut self.work[slot], &mut run.at.x[self.coordinates[slot] as usize]);
-            }
+            self.swap_work(run);
             for slot in 0..self.len {
                 let step = run.at.x[self.coordinate(slot)] - self.work[slot];
                 let work = self.follow(run, slot, step);

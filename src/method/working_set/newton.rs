@@ -102,7 +102,7 @@ impl<T: Real> Newton<T> {
 
     /// Whether a step of this price has been earned.
     pub fn affords(&self, price: u64) -> bool {
-        price.max(self.threshold) <= self.credit.saturating_mul(/*K8*/ 8u64) / 8
+        price.max(self.threshold) <= self.credit
     }
 
     /// The time of a step on `free` coordinates without the Hessian's entries, and their number.
@@ -153,11 +153,8 @@ impl<T: Real> Newton<T> {
         }
         let (accepted, work) = model.try_work(run).await;
         self.time += work as u64 * if model.uses_gram { 1 } else { rates.column };
-        let threshold = if accepted {
-            self.time * /*K9*/ 4u64 / 8
-        } else {
-            self.threshold.max(self.time).saturating_mul(4)
-        };
+        let threshold =
+            if accepted { self.time / 4 } else { self.threshold.max(self.time).saturating_mul(4) };
         if !accepted {
             self.forget();
         }

@@ -32,19 +32,25 @@ pub struct Round<T> {
 }
 
 impl<T: Real> Round<T> {
-    pub fn new(model: &Model<T>, run: &Run<T>) -> Self {
+    pub fn new(model: &Model<T>, run: &Run<T>, progress: T) -> Self {
         let (verdict, tolerance, rates) =
             (run.verdict, run.shared.limits.get().tolerance, Rates::new(model, run));
         // A gap falls as the root of the violation.
-        let share = (/*K3*/T::of(0.3) * tolerance * verdict.scale / verdict.gap)
+        let share = (T::of(0.3) * tolerance * verdict.scale / verdict.gap)
             .squared()
             .within(T::of(16.0) * T::EPS, T::of(0.01));
         let rounding = T::EPS * (T::EPS * verdict.survey.size) / T::of(16.0);
+        // A model that has just proved rough is not worth solving finely.
+        let forcing = if run.is_reweighted() {
+            (T::TWO * progress).within(T::of(0.01), T::of(0.1))
+        } else {
+            T::of(0.01)
+        };
         let entries = (0..model.len).map(|slot| model.column_work(run, slot) as u64).sum::<u64>();
         let gram_rate = if model.len > 256 { rates.streamed } else { 1 };
         Self {
-            goal: /*K4*/ T::of(0.01) * verdict.survey.violation,
-            pass: rates.pass(run) * /*K5*/ 8u64 / 8,
+            goal: forcing * verdict.survey.violation,
+            pass: rates.pass(run),
             last_goal: (share * verdict.survey.violation).at_least(rounding),
             entry: rates.entry(entries / model.len.max(1) as u64),
             gram: GramOffer::new(model, run, &rates, entries, gram_rate),
@@ -70,8 +76,7 @@ impl<T: Real> Round<T> {
     pub fn ends_within(&self, time: u64) -> bool {
         let (earlier, then) = self.history[if self.sweeps < MEMORY { 0 } else { self.sweeps % MEMORY }];
         let (mut violation, stretch) = (self.least, (self.spent - then).max(1));
-        (0..(time.saturating_mul(/*K17*/ 8u64) / 8 / stretch).min(16))
-            .for_each(|_| violation *= self.least / earlier);
+        (0..(time / stretch).min(16)).for_each(|_| violation *= self.least / earlier);
         self.sweeps > 1 && violation <= self.last_goal
     }
 
@@ -112,13 +117,7 @@ impl GramOffer {
         let plain = 2 * entries * rates.column + len * rates.step;
         let saved = plain.saturating_sub(len * len * gram_rate + len * rates.step * 3 / 4);
         // A matrix that serves later rounds too saves more.
-        let sure_sweeps = if run.is_reweighted() {
-            /*K6*/
-            3u64
-        } else {
-            /*K7*/
-            8u64
-        };
+        let sure_sweeps = if run.is_reweighted() { 3 } else { 8 };
         Some(Self {
             fill,
             is_needed: model.has_large_means(run),

@@ -16,15 +16,15 @@ const STRETCH: usize = 256;
 fn wanted<T: Real>(run: &Run<T>) -> usize {
     let (Survey { free, violators, .. }, n) = (run.verdict.survey, run.outline.coordinates);
     // A step on one coordinate makes others violate, and a round for each of those would be dear.
-    let spare = violators.saturating_mul(/*K11*/ 2).saturating_add(free * /*K12*/ 2 / 8 + 16);
+    let spare = violators.saturating_mul(2).saturating_add(free / 8 + 16);
     if run.is_dual() || run.objective.constraint.is_some() {
         return free.saturating_add(spare);
     }
     // A sweep over so few columns costs little beside the pass that chose them. So does their Gram
     // matrix if they are long, and a solution has no more free coordinates than rows.
     let rows = run.at.state.len();
-    let least = (n / /*K14*/ 50).min(rows * /*K16*/ 4 / 8).max((/*K13*/16 * n.isqrt()).min(rows / 16));
-    free + spare.min((free * /*K15*/ 8 / 8).max(least).max(16))
+    let least = (n / 50).min(rows / 2).max((16 * n.isqrt()).min(rows / 16));
+    free + spare.min(free.max(least).max(16))
 }
 
 /// The `limit` most urgent blocks so far. They form a heap once there are so many.
@@ -70,7 +70,7 @@ impl<T: Real> Model<T> {
             }
         } else {
             let chosen = self.choose(run, wanted.min(self.capacity())).await;
-            self.merge(run, newton, chosen, wanted + wanted * /*K10*/ 2 / 8).await;
+            self.merge(run, newton, chosen, wanted + wanted / 4).await;
         }
         self.begin(run).await;
     }
@@ -83,9 +83,11 @@ impl<T: Real> Model<T> {
         } else {
             self.capacity() / blocks.widest
         };
-        let limit = wanted.div_ceil(blocks.coordinates / blocks.count).clamp(1, fitting);
-        // If the free blocks do not fit, they must compete and take turns.
-        let free_first = run.verdict.survey.free.div_ceil(blocks.coordinates.div_ceil(blocks.count)) < limit;
+        let Survey { free, free_blocks, .. } = run.verdict.survey;
+        let limit = (free_blocks + wanted.saturating_sub(free).div_ceil(blocks.coordinates / blocks.count))
+            .clamp(1, fitting);
+        // If the free blocks leave no room, they must compete and take turns.
+        let free_first = free_blocks < limit;
         let heap = Heap { keys: &mut self.work, items: &mut self.order };
         let mut best = Best { heap, len: 0, limit, free_first };
         for start in (0..blocks.count).step_by(STRETCH) {
