@@ -63,27 +63,33 @@ def fastest(entrants: Sequence[Entrant], accurate: Judge, log: Callable[[str], N
     The entrant whose last run was shortest tightens its tolerance next. So the winner finishes
     early, and the others are dropped before their long runs.
     """
-    best: Finish | None = None
+    arrivals: list[tuple[float, int, float]] = []
+    limit = math.inf
     queue = [(0.0, index, 0) for index in range(len(entrants))]
     while queue:
         last, index, rung = heapq.heappop(queue)
         entrant, tolerance = entrants[index], TOLERANCES[rung]
-        limit = CLEARLY_SLOWER * best.seconds if best else math.inf
         if last > limit:
-            log(f"{entrant.name}: dropped, {last * 1e3:.3g} ms at tol {TOLERANCES[rung - 1]:.0e} fell short")
+            log(f"{entrant.name}: dropped, {last * 1e3:,.1f} ms at tol {TOLERANCES[rung - 1]:.0e} fell short")
             continue
         run = partial(entrant.solve, tolerance)
         seconds, solution = timed(run)
         # A run may have compiled code, or been disturbed: neither should put an entrant out.
-        if rung == 0 or seconds > min(limit, PATIENCE):
+        if (rung == 0 and entrant.iterative) or seconds < PATIENCE or limit < seconds < 2 * limit:
             seconds = min(seconds, timed(run)[0])
         if accurate(solution):
-            result = finish(entrant, tolerance, accurate)
-            log(f"{entrant.name}: {result.seconds * 1e3:.3g} ms at tol {result.tolerance:.0e}")
-            if best is None or result.seconds < best.seconds:
-                best = result
+            arrivals.append((seconds, index, tolerance))
+            limit = min(limit, CLEARLY_SLOWER * seconds)
         elif entrant.iterative and rung + 1 < len(TOLERANCES):
             heapq.heappush(queue, (seconds, index, rung + 1))
         else:
             log(f"{entrant.name}: never reached the accuracy")
-    return best
+
+    finishes = []
+    for seconds, index, tolerance in sorted(arrivals):
+        result = Finish(entrants[index].name, seconds, tolerance)
+        if seconds <= CLEARLY_SLOWER * limit:
+            result = finish(entrants[index], tolerance, accurate)
+        log(f"{result.name}: {result.seconds * 1e3:,.3f} ms at tol {result.tolerance:.0e}")
+        finishes.append(result)
+    return min(finishes, key=lambda result: result.seconds, default=None)

@@ -51,6 +51,10 @@ class Classifier(ClassifierMixin, LinearEstimator):
         weights = None if weights is None else weights.astype(X.dtype, copy=False)
         units = float(self.C) * total
         penalty = elastic_net(X, 1 / units, l1_ratio, self.penalty_factor, self.positive)
+        if loss == "hinge" and (
+            penalty.l2 == 0 or (penalty.factors is not None and not penalty.factors.all())
+        ):
+            raise ValueError("The hinge needs a finite C and no penalty_factor of 0: use the squared hinge.")
 
         matrix, settings, fits = Matrix(X), settings_of(self.__dict__), []
         if loss == "hinge" and self.method == "apcg":

@@ -13,7 +13,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from ._inputs import Array, MatrixLike, SparseFormat, as_matrix, as_vector
 from ._native import ElasticNetPenalty, Problem, Settings, Solver
-from ._parameters import check_parameters
+from ._parameters import DUAL_METHODS, check_parameters
 from ._solve import SOLVED, solve, warn_unless_solved
 
 #: The version of a pickle's contents. A change of meaning raises it, and converts in `__setstate__`.
@@ -37,7 +37,7 @@ class Fit(NamedTuple):
 
 def sparse_format(method: str) -> SparseFormat:
     """Dual methods walk samples, and the others features."""
-    return "csr" if method in ("sdca", "spdc") else "csc"
+    return "csr" if method in DUAL_METHODS else "csc"
 
 
 def elastic_net(
@@ -120,6 +120,7 @@ class LinearEstimator(BaseEstimator):
 
     def _linear_predictions(self, X: MatrixLike) -> Any:
         check_is_fitted(self)
+        X = np.asarray(X) if isinstance(X, np.matrix) else X
         X = validate_data(self, X, accept_sparse=("csr", "csc", "coo"), reset=False)
         return safe_sparse_dot(X, self.coef_.T, dense_output=True) + self.intercept_
 

@@ -35,7 +35,10 @@ def as_matrix(X: MatrixLike, sparse_format: SparseFormat, name: str = "X") -> An
         if np.ma.is_masked(X):
             raise ValueError(f"{name} has masked entries.")
         dtype = FLOAT32 if isinstance(X, np.ndarray) and X.dtype.char == "f" else FLOATS
-        X = check_array(X, dtype=dtype, ensure_all_finite=False, input_name=name)
+        X = np.asarray(X) if isinstance(X, np.matrix) else X
+        X = check_array(X, accept_sparse=True, dtype=dtype, ensure_all_finite=False, input_name=name)
+        if sp.issparse(X):  # From a data frame of sparse columns.
+            return _as_sparse(X, sparse_format, name)
     if X.flags.aligned and X.itemsize in X.strides and min(X.strides) > 0:
         return X
     return X.copy(order="C" if sparse_format == "csr" else "F")

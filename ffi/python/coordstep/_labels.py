@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils import assert_all_finite, column_or_1d
-from sklearn.utils.class_weight import compute_class_weight
 from sklearn.utils.multiclass import check_classification_targets
 
-from ._inputs import Array, DType, require_samples, require_targets
+from ._inputs import FLOAT64, Array, DType, as_floats, require_samples, require_targets
 
 
 def as_labels(y: ArrayLike, X: Any) -> tuple[Array, Array]:
@@ -29,20 +28,28 @@ def as_labels(y: ArrayLike, X: Any) -> tuple[Array, Array]:
     return labels, np.unique(labels)
 
 
+def _class_factors(class_weight: Any, classes: list[Any], totals: Array) -> Array:
+    if class_weight == "balanced":
+        share = totals.sum() / np.count_nonzero(totals)
+        return np.asarray(share / np.where(totals > 0, totals, np.inf))
+    # A fold may lack a class, so an unknown key is a mistake only if a class is left without one.
+    unknown = [key for key in class_weight if key not in classes]
+    if unknown and any(label not in class_weight for label in classes):
+        raise ValueError(f"class_weight names {unknown}, but the classes are {classes}.")
+    factors = as_floats([class_weight.get(label, 1) for label in classes], FLOAT64, "class_weight")
+    if not np.all((factors >= 0) & (factors < np.inf)):
+        raise ValueError("class_weight must not hold negative values, NaN or infinity.")
+    return factors
+
+
 def weigh(
     labels: Array, classes: Array, weights: Array | None, class_weight: Any
 ) -> tuple[Array, Array | None]:
     """The classes that have any weight, and each sample's weight times its class's."""
     if class_weight is not None:
-        weights = np.ones(len(labels)) if weights is None else weights.astype(float)
-        # A class without weight cannot be balanced, but a dict may still name it.
-        kept = weights > 0 if class_weight == "balanced" else slice(None)
-        present, codes = np.unique(labels[kept], return_inverse=True)
-        rule = class_weight if class_weight == "balanced" else dict(class_weight)
-        factors = compute_class_weight(rule, classes=present, y=labels[kept], sample_weight=weights[kept])
-        if not np.all((factors >= 0) & (factors < np.inf)):
-            raise ValueError("class_weight must not hold negative values, NaN or infinity.")
-        weights[kept] *= factors[codes]
+        weights = np.ones(len(labels)) if weights is None else weights
+        codes = np.searchsorted(classes, labels)
+        weights = weights * _class_factors(class_weight, classes.tolist(), np.bincount(codes, weights))[codes]
     if weights is not None and not weights.all():
         classes = np.unique(labels[weights > 0])
     if len(classes) < 2:

@@ -106,7 +106,8 @@ def solve_qp(
         Whether to prove `P` semidefinite, which may take a factorisation. With False, an indefinite
         `P` may be reported as converged at a point that is not the minimum.
 
-    The other parameters are those of :class:`ElasticNet`. A constraint takes the method "auto".
+    The other parameters are those of :class:`ElasticNet`. A constraint takes the method "auto",
+    "greedy_pairs", "random_pairs" or, for a diagonal, "price_search".
     """
     parameters = dict(locals())
     check_parameters(parameters)
@@ -206,7 +207,9 @@ def minimize(
         blocks = 1 if block_jac or constraint else size
     partition = as_blocks(blocks, size, "blocks")
     constants = as_vector(lipschitz, count_blocks(partition, size), dtype, "lipschitz")
-    function = Function(size, dtype, fun, gradient, constants, convex, scale)
+    function = Function(
+        size, dtype, lambda x: _returned(fun(x), 1, dtype, "fun")[0], gradient, constants, convex, scale
+    )
 
     vectors = [as_vector(parameters[name], size, dtype, name) for name in ("penalty_factor", "lb", "ub")]
     penalty: Penalty = ElasticNetPenalty(l1, l2, *vectors)
@@ -216,7 +219,9 @@ def minimize(
                 "Give prox and prox_value together, and without l1, l2, penalty_factor, lb or ub."
             )
         penalty = CustomPenalty(
-            prox_value, lambda v, step, block: _returned(prox(v, step, block), len(v), dtype, "prox"), convex
+            lambda v, block: _returned(prox_value(v, block), 1, dtype, "prox_value")[0],
+            lambda v, step, block: _returned(prox(v, step, block), len(v), dtype, "prox"),
+            convex,
         )
     solver = Solver(Problem(function, penalty, partition, constraint), settings_of(parameters))
     solver.set_start(start, 0.0)
@@ -226,5 +231,5 @@ def minimize(
 def _returned(values: Any, length: int, dtype: DType, name: str) -> Array:
     vector = as_floats(values, dtype, f"The result of {name}")
     if values is None or vector.shape != (length,):
-        raise ValueError(f"{name} must return {length} numbers. Got {values!r}.")
+        raise ValueError(f"{name} must return {length} number(s). Got {values!r}.")
     return vector

@@ -12,7 +12,26 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
-Method = Literal["auto", "rcd", "apcg", "nonmonotone", "line_search", "sdca", "spdc"]
+#: The library's methods, by their names in Rust and C.
+Method = Literal[
+    "auto",
+    "rcd",
+    "apcg",
+    "nonmonotone",
+    "line_search",
+    "sdca",
+    "spdc",
+    "working_set",
+    "compact_newton",
+    "compact_rcd",
+    "dual_apcg",
+    "dual_working_set",
+    "dual_pairs",
+    "greedy_pairs",
+    "random_pairs",
+    "price_search",
+]
+DUAL_METHODS = ("sdca", "spdc", "dual_apcg", "dual_working_set", "dual_pairs")
 RandomState = int | np.random.RandomState | np.random.Generator | None
 #: A test, and what it asks for.
 Rule = tuple[Callable[[Any], object], str]

@@ -97,6 +97,7 @@ def enet_path(
     random_state: RandomState = None,
     verbose: int = 0,
     precompute: object = "auto",
+    Xy: object = None,
     copy_X: bool = True,
 ) -> tuple[Any, ...]:
     """Solves :class:`ElasticNet` for one target, without an intercept, at falling values of `alpha`.
@@ -111,6 +112,8 @@ def enet_path(
         Where the first solve starts.
     return_n_iter : bool, default=False
         Whether to return `n_iters` too.
+    Xy
+        Accepted as in scikit-learn, and without effect.
 
     The other parameters are those of :class:`ElasticNet` and its `fit`.
 

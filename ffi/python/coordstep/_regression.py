@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence, Sized
 from typing import Any, Self
 
 import numpy as np
@@ -111,7 +111,8 @@ class ElasticNet(PenalisedRegressor):
     penalty_factor : array-like of shape (n_features,), default=None
         The factors, which are not rescaled. 0 leaves a feature unpenalised, and `inf` excludes it.
     method : {"auto", "rcd", "apcg", "nonmonotone", "line_search", "sdca", "spdc"}, default="auto"
-        The algorithm. "auto" is the fastest; "sdca" and "spdc" need an L2 term.
+        The algorithm. "auto" is the fastest; "sdca" and "spdc" need an L2 term. The library's other
+        methods, such as "compact_newton", are accepted by name too.
     tol : float, default=None
         The fit ends when the gap is at most this fraction of the objective. None is 1e-8, or 1e-4
         for float32 data, and takes a very small fit on to the limit of rounding.
@@ -231,8 +232,8 @@ class GroupLasso(PenalisedRegressor):
 
     def _penalty(self, X: Any) -> tuple[Penalty, int | Array, Array | None]:
         sizes, order, features = self.groups, None, X.shape[1]
-        if isinstance(sizes, Iterable) and len(self.groups) and all(np.ndim(group) == 1 for group in sizes):
-            sizes, order = [len(group) for group in sizes], np.concatenate(self.groups)
+        if isinstance(sizes, Sequence | np.ndarray) and any(isinstance(group, Sized) for group in sizes):
+            sizes, order = [np.size(group) for group in sizes], np.hstack(self.groups)
             if order.dtype.kind not in "iu" or not np.array_equal(np.sort(order), np.arange(features)):
                 raise ValueError(f"groups must name each of the {features} features once, and none be empty.")
             if np.all(order[1:] > order[:-1]):

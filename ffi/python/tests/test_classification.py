@@ -107,11 +107,12 @@ def test_positive_and_infinite_factors_exclude_features(model):
 
 
 @pytest.mark.parametrize(
-    "classes", [[False, True], [-3, 7], [0.0, 1.0], ["no", "yes"], np.array([1, 2], np.uint8)]
+    "classes", [[False, True], [-3, 7], [0.0, 1.0], ["no", "yes"], ["0", "1"], np.array([1, 2], np.uint8)]
 )
 def test_labels_of_any_kind(classes):
     X, y = classification()
-    model, plain = LogisticRegression().fit(X, np.array(classes)[y]), LogisticRegression().fit(X, y)
+    model = LogisticRegression(class_weight={classes[1]: 9}).fit(X, np.array(classes)[y])
+    plain = LogisticRegression().fit(X, y, 1 + 8 * y)
     assert_array_equal(model.predict(X), np.array(classes)[plain.predict(X)], strict=True)
 
 

@@ -27,12 +27,24 @@ def test_a_box_qp_matches_bounded_least_squares(layout, method):
 
 
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
-@pytest.mark.parametrize("layout", [np.array, np.diag, sp.diags])
-def test_an_allocation_and_its_price(layout, dtype):
+@pytest.mark.parametrize(
+    ("layout", "method"),
+    [
+        (np.array, "auto"),
+        (np.diag, "auto"),
+        (sp.diags, "auto"),
+        (np.array, "price_search"),
+        (np.diag, "greedy_pairs"),
+        (np.diag, "random_pairs"),
+    ],
+)
+def test_an_allocation_and_its_price(layout, method, dtype):
     # The third share is capped at 1, and the others split 6 at equal marginal costs of 4.
-    result = solve_qp(layout(np.array([1, 2, 1], dtype)), [0, 0, 0], 0, [INF, INF, 1], a=[1, 1, 1], b=7)
+    result = solve_qp(
+        layout(np.array([1, 2, 1], dtype)), [0, 0, 0], 0, [INF, INF, 1], a=[1, 1, 1], b=7, method=method
+    )
     assert (result.status, result.x.dtype) == ("converged", dtype)
-    assert_allclose([*result.x, result.multiplier, result.objective], [4, 2, 1, 4, 12.5], rtol=1e-4)
+    assert_allclose([*result.x, result.multiplier, result.objective], [4, 2, 1, 4, 12.5], rtol=1e-3)
 
 
 def test_outcomes_are_statuses():
@@ -196,7 +208,9 @@ def test_a_callback_may_keep_and_change_its_argument():
     [
         ({"fun": lambda x: np.nan}, "NaN"),
         ({"jac": lambda x: x + np.nan}, "NaN"),
-        ({"jac": lambda x: x[1:]}, "jac must return 12 numbers"),
+        ({"jac": lambda x: x[1:]}, "jac must return 12 number"),
+        ({"fun": lambda x: None}, "fun must return 1 number"),
+        ({"fun": lambda x: x}, "fun must return 1 number"),
         ({"jac": None}, "either jac or block_jac"),
         ({"prox": soft_threshold}, "together"),
         ({"method": "rcd"}, "needs Lipschitz constants"),

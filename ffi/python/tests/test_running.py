@@ -1,9 +1,11 @@
 """How a fit runs: methods, seeds, warm starts, limits, progress, threads and interrupts."""
 
+import re
 import signal
 import sys
 import threading
 import warnings
+from typing import get_args
 
 import numpy as np
 import pytest
@@ -13,6 +15,8 @@ from sklearn.base import clone
 from sklearn.exceptions import ConvergenceWarning
 
 from coordstep import ElasticNet, GroupLasso, Lasso, LinearSVC, LogisticRegression, MCPRegression, _solve
+from coordstep._native.library import lib
+from coordstep._parameters import Method
 
 PRIMAL = ["rcd", "apcg", "nonmonotone", "line_search"]
 CASES = [
@@ -23,7 +27,12 @@ CASES = [
         for method in [*PRIMAL, "sdca", "spdc"]
     ),
     *((MCPRegression(0.05, 10), method) for method in ("rcd", "nonmonotone", "line_search")),
-    *((LinearSVC(loss="hinge"), method) for method in ("sdca", "apcg")),
+    *((LinearSVC(loss="hinge"), method) for method in ("sdca", "apcg", "dual_apcg", "dual_pairs")),
+    (LinearSVC(fit_intercept=False), "dual_working_set"),
+    *(
+        (Lasso(0.05, fit_intercept=False), method)
+        for method in ("working_set", "compact_newton", "compact_rcd")
+    ),
 ]
 
 
@@ -33,6 +42,11 @@ def test_every_method_agrees_with_the_default(model, method, layout):
     X, y = data_for(model)
     other = clone(model).set_params(method=method, tol=1e-10).fit(layout(X), y)
     assert_same_model(other, clone(model).fit(X, y), atol=1e-3)
+
+
+def test_every_method_of_the_library_has_its_name():
+    entries = (re.fullmatch(r"coordstep_method_(\w+)_f64", name) for name in dir(lib))
+    assert {entry[1] for entry in entries if entry} == set(get_args(Method))
 
 
 @pytest.mark.parametrize("seed", [int, np.int64, np.random.RandomState, np.random.default_rng])
