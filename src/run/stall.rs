@@ -8,6 +8,9 @@ pub struct Watch<T> {
     pub patience: u32,
     lowest_objective: T,
     lowest_gap: T,
+    /// The last objective, and how many checks running it has fallen.
+    last: T,
+    falls: u32,
     checks: u32,
     /// The checks since the last progress.
     pub idle: u32,
@@ -15,7 +18,7 @@ pub struct Watch<T> {
 
 impl<T: Real> Default for Watch<T> {
     fn default() -> Self {
-        Self { patience: 20, lowest_objective: T::INF, lowest_gap: T::INF, checks: 0, idle: 0 }
+        Self { patience: 20, lowest_objective: T::INF, lowest_gap: T::INF, last: T::INF, falls: 0, checks: 0, idle: 0 }
     }
 }
 
@@ -27,6 +30,11 @@ impl<T: Real> Watch<T> {
         self.checks = self.checks.saturating_add(1);
         self.idle += 1;
         if objective < self.lowest_objective - noise {
+            (self.lowest_objective, self.idle) = (objective, 0);
+        }
+        // One lucky point of a nonmonotone method must not hide a steady descent behind it.
+        (self.last, self.falls) = (objective, if objective < self.last - noise { self.falls + 1 } else { 0 });
+        if self.falls >= 8 {
             (self.lowest_objective, self.idle) = (objective, 0);
         }
         if gap < T::of(0.9) * self.lowest_gap {
