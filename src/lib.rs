@@ -44,6 +44,10 @@ mod smooth;
 mod solver;
 mod workspace;
 
+#[cfg(doctest)]
+#[doc = include_str!("../docs/guide.md")]
+struct Guide;
+
 pub use blocks::{Block, Blocks};
 pub use constraint::{Constraint, PairMessage, pair_step};
 pub use error::{Argument, Error, ErrorKind};

@@ -43,7 +43,9 @@ impl<T: Real> Rule<T> for Ball<'_, T> {
     }
 
     fn fenchel_gap(&self, block: Block, x: &[T], gradient: &[T], shrink: T) -> T {
-        let support = norm(gradient.iter().copied()).weighted(self.radius(block));
+        // The two terms cancel at the optimum, which leaves their rounding errors.
+        let support =
+            (T::ONE + T::TWO * T::EPS) * norm(gradient.iter().copied()).weighted(self.radius(block));
         shrink * x.iter().zip(gradient).fold(support, |sum, (&x, &g)| sum + g * x).at_least(T::ZERO)
     }
 }

@@ -9,11 +9,14 @@ use num_traits::NumAssign;
 use num_traits::float::FloatCore;
 
 /// `f32` or `f64`. Code instantiated for `f32` performs no `f64` arithmetic.
+///
+/// The trait is sealed. Use it as a bound only: what it inherits is no part of the interface.
 pub trait Real: Scalar {}
 impl Real for f32 {}
 impl Real for f64 {}
 
 /// The crate's own view of a [`Real`]. It cannot be named outside, which seals `Real`.
+#[doc(hidden)]
 pub trait Scalar:
     FloatCore + NumAssign + Default + Debug + Send + Sync + elementary::Series + crate::kernel::Element + 'static
 {

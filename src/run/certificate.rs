@@ -58,8 +58,10 @@ impl<T: Real> Run<'_, T> {
         let scale = magnitude + if unscaled { T::EPS * survey.size } else { self.at.floor };
         self.verdict = Verdict { survey, gap: T::INF, scale };
         let gap = if self.has_gap() { self.duality_gap() } else { self.kkt_residual() };
-        // The objective itself, and `x`, are known to rounding only.
-        let rounding = T::EPS * (T::TWO * magnitude + self.evaluation.kinks + T::EPS * survey.size);
+        // The objective itself, and `x`, are known to rounding only. In a gap, which is like a
+        // squared residual, the state's error adds to the root.
+        let cross = if self.has_gap() { gap.sqrt().weighted(survey.size.sqrt()) } else { T::ZERO };
+        let rounding = T::EPS * (T::TWO * (magnitude + cross) + self.evaluation.kinks + T::EPS * survey.size);
         self.verdict.gap = gap + slack + rounding;
     }
 
@@ -80,7 +82,9 @@ impl<T: Real> Run<'_, T> {
                 if survey.reach < T::ONE { T::ONE } else { (T::ONE - T::TWO * T::EPS) / survey.reach };
             let (penalty, mut loss) = (penalty_gap(shrink), loss_gap(shrink * self.balance));
             let allowed = self.shared.limits.get().tolerance * scale;
-            if !exact && self.balance == T::ONE && penalty < allowed && penalty + loss > allowed {
+            // The exact share costs a slow sweep, and is seldom much below its quadratic estimate.
+            let within_reach = penalty + loss * (T::ONE - shrink) / T::of(8.0) < allowed;
+            if !exact && self.balance == T::ONE && within_reach && penalty + loss > allowed {
                 loss = per_weight * samples.fenchel_gap(&self.at.state, shrink) + T::of(4.0) * T::EPS * scale;
             }
             gap = gap.at_most(penalty + loss);
@@ -93,14 +97,14 @@ impl<T: Real> Run<'_, T> {
     }
 
     /// A convex problem's error is about the violation over the least eigenvalue of the scaled
-    /// Hessian. That is unknown, so it is taken to be as small as this float type can express.
+    /// Hessian. That is unknown, so it is taken to be an eighth of the machine epsilon.
     /// Only the share that rounding explains is judged more kindly, by the curvature along `x`.
     fn hidden_error(&self) -> T {
         let Verdict { survey, scale, .. } = self.verdict;
         // A loss passes errors on only as far as it curves here.
         let bend = match self.form {
             Form::Factored { samples: Some(samples), exact: false, .. } => {
-                (self.evaluation.curvature / samples.loss.traits().max_curvature).at_least(T::EPS)
+                (self.evaluation.curvature / samples.loss.traits().max_curvature).at_least(T::EPS.squared())
             }
             _ => T::ONE,
         };
@@ -108,8 +112,8 @@ impl<T: Real> Run<'_, T> {
         let noise = (T::EPS * (T::EPS * (T::of(4.0) * bend * survey.size + terms))).at_most(survey.violation);
         // The size of `f` at zero, where that is known.
         let signal = if let Form::Factored { .. } = self.form { self.at.floor / T::EPS } else { T::ZERO };
-        let flatness = (T::of(256.0) * survey.size / (scale + signal)).min(T::ONE / T::EPS);
-        (survey.violation - noise) / bend / T::EPS + noise * flatness
+        let flatness = (T::of(2048.0) * survey.size / (scale + signal)).min(T::of(8.0) / T::EPS);
+        T::of(8.0) * (survey.violation - noise) / bend / T::EPS + noise * flatness
     }
 
     /// The size of a prox-gradient step relative to the objective's, in the objective's units.

@@ -18,7 +18,15 @@ pub struct Watch<T> {
 
 impl<T: Real> Default for Watch<T> {
     fn default() -> Self {
-        Self { patience: 20, lowest_objective: T::INF, lowest_gap: T::INF, last: T::INF, falls: 0, checks: 0, idle: 0 }
+        Self {
+            patience: 20,
+            lowest_objective: T::INF,
+            lowest_gap: T::INF,
+            last: T::INF,
+            falls: 0,
+            checks: 0,
+            idle: 0,
+        }
     }
 }
 

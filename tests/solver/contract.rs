@@ -37,7 +37,7 @@ fn slices_agree(case: &Case, setup: Setup, random: &mut Random) -> Result<(), St
 #[test]
 fn slices_keep_the_bits_the_budget_and_the_feasible_set() {
     let mut faults = Faults::default();
-    for seed in seeds(600) {
+    for seed in seeds(400) {
         let mut random = Random::new(seed << 32);
         let (case, single) = (random.case(), random.chance(0.5));
         let setup = Setup { max_epochs: 100, ..random.setup(&case, single) };

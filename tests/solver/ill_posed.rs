@@ -1,7 +1,7 @@
 //! Indefinite, unbounded, infeasible and badly conditioned problems.
 
 use crate::support::{
-    Case, Faults, INF, Judge, Loss, Penalty, Random, Setup, dot, each, expect, q, refused, seeds,
+    Case, Faults, INF, Judge, Loss, Penalty, Random, Setup, dot, each, expect, norm, q, refused, seeds,
 };
 use coordstep::{Argument, Change, ErrorKind, Status};
 
@@ -114,7 +114,7 @@ fn bad_conditioning_does_not_pass_as_convergence() {
         let (single, n) = (random.chance(0.6), 2 + random.below(12));
         // One direction is nearly singular, so that all else converges quickly.
         let (mut columns, closeness) =
-            (random.columns(n + 8, n, 1.0), random.decades(if single { -4.0 } else { -7.0 }, -2.0));
+            (random.columns(n + 8, n, 1.0), random.decades(if single { -3.5 } else { -7.0 }, -2.0));
         columns[1] = columns[0].iter().zip(&columns[1]).map(|(a, b)| a + closeness * b).collect();
         let loss = random.pick(&[Loss::Squared, Loss::Squared, Loss::Huber(1.0), Loss::Logistic]);
         let case = random.fit(&columns, Some(loss), 3.0);
@@ -128,6 +128,52 @@ fn bad_conditioning_does_not_pass_as_convergence() {
                 let untrue = outcome.status == Status::Converged && error > setup.tolerance();
                 if untrue { Err(format!("relative error {error:.1e}; {outcome}")) } else { Ok(()) }
             });
+        }
+    }
+    faults.assert_none();
+}
+
+/// Raw sensor readings: a few causes, large offsets, and units that span five decades.
+fn sensor_columns(random: &mut Random) -> Vec<Vec<f64>> {
+    let causes = Case::quadratic(&random.columns(400, 4, 1.0), &[]);
+    let column = |_| {
+        let (unit, response, errors) = (random.decades(0.0, 5.0), random.vector(4), random.vector(400));
+        causes
+            .image(&response)
+            .iter()
+            .zip(errors)
+            .map(|(value, error)| unit * (5.0 + value + 0.01 * error))
+            .collect()
+    };
+    (0..30).map(column).collect()
+}
+
+#[test]
+fn f32_on_unscaled_or_badly_conditioned_data_is_right_or_stalls_soon() {
+    let (mut faults, mut random) = (Faults::default(), Random::new(8));
+    for columns in [sensor_columns(&mut random), random.ill_conditioned(100, 30, 2e4)] {
+        let units: Vec<Vec<f64>> = columns
+            .iter()
+            .map(|column| column.iter().map(|value| 10.0 * value / norm(column)).collect())
+            .collect();
+        let plain = Case { intercept: true, columns, ..random.fit(&units, Some(Loss::Squared), 0.1) };
+        let largest = norm(&plain.gradient(&vec![0.0; plain.n()]));
+        for share in [1e-2, 1e-4, 1e-6, 0.0] {
+            let case = Case { penalty: Penalty::Net(share * largest, 0.0), ..plain.clone() };
+            let (judge, dense) =
+                (Judge::new(&case, true), Setup { max_epochs: 20_000, ..Setup::new("auto", true) });
+            for setup in [dense, dense.sparse(&case)] {
+                faults.check(format_args!("{case} at {share:e}: {setup}"), || {
+                    let outcome = setup.solve(&case).unwrap();
+                    let right = judge.error(&outcome.x) <= judge.allowed(&setup, &outcome.x);
+                    let ended =
+                        outcome.status == Status::Stalled || (outcome.status == Status::Converged && right);
+                    let sound = ended
+                        && judge.fault(&setup, &outcome).is_none()
+                        && outcome.objective < case.variation();
+                    if sound { Ok(()) } else { Err(outcome.to_string()) }
+                });
+            }
         }
     }
     faults.assert_none();

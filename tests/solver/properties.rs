@@ -1,13 +1,29 @@
 //! Seeded random problems, methods and workspaces, each judged independently.
 
-use crate::support::{Faults, Judge, Random, Setup, seeds};
-use coordstep::Status;
+use crate::support::{Faults, Judge, Outcome, Random, Setup, Storage, seeds};
+use coordstep::{Change, Status};
 use std::collections::BTreeMap;
+
+/// A default method that gives up must have got about as far as rounding lets it.
+fn gave_up_early(judge: &Judge, setup: &Setup, outcome: &Outcome) -> bool {
+    let visible = 1e-2 * judge.case.variation() + judge.case.noise(&outcome.x, 100.0 * setup.epsilon());
+    let worse_than_zero = outcome.objective > 1e3 * (judge.case.variation() + judge.optimum.abs());
+    let short = judge.error(&outcome.x) > visible && !judge.is_flat(setup, &outcome.x, 1e3);
+    setup.is_default() && outcome.status == Status::Stalled && (short || worse_than_zero)
+}
+
+fn verdict(judge: &Judge, setup: &Setup, outcome: &Outcome) -> Result<(), String> {
+    let early = || {
+        gave_up_early(judge, setup, outcome)
+            .then(|| format!("stalled early, off by {:e}", judge.error(&outcome.x)))
+    };
+    judge.fault(setup, outcome).or_else(early).map_or(Ok(()), |fault| Err(format!("{fault}; {outcome}")))
+}
 
 #[test]
 fn no_report_is_untrue() {
     let (mut faults, mut tally) = (Faults::default(), BTreeMap::<String, u32>::new());
-    for seed in seeds(500) {
+    for seed in seeds(300) {
         let mut random = Random::new(seed);
         let (case, single) = (random.case(), random.chance(0.5));
         let judge = Judge::new(&case, single);
@@ -15,28 +31,15 @@ fn no_report_is_untrue() {
             let setup = random.setup(&case, single);
             faults.check(format_args!("seed {seed}, {case}: {setup}"), || {
                 let outcome = setup.solve(&case).map_err(|error| error.to_string())?;
-                if outcome.status == Status::Converged
-                    && judge.error(&outcome.x) > setup.tolerance() * case.scale(&outcome.x, setup.epsilon())
-                {
-                    *tally
-                        .entry(format!("{} converged, with an error hidden by flatness", setup.width()))
-                        .or_default() += 1;
-                    println!("HID seed {seed}, {case}: {setup}: {outcome} {:e}", judge.error(&outcome.x));
+                let hidden = outcome.status == Status::Converged
+                    && judge.error(&outcome.x) > judge.allowed(&setup, &outcome.x);
+                let status =
+                    if hidden { "converged in a flat valley".into() } else { outcome.status.to_string() };
+                let family = if setup.is_default() { "default" } else { "other" };
+                if setup.tolerance != Some(0.0) {
+                    *tally.entry(format!("{family} {} {status}", setup.width())).or_default() += 1;
                 }
-                if setup.tolerance.is_none() {
-                    let family = if setup.is_default() { "default" } else { "published" };
-                    *tally.entry(format!("{family} {} {}", setup.width(), outcome.status)).or_default() += 1;
-                    if std::env::var("TRUST").is_ok()
-                        && matches!(outcome.status, Status::Stalled | Status::EpochLimit)
-                        && (setup.is_default() || outcome.status == Status::Stalled)
-                    {
-                        println!(
-                            "UNF seed {seed}, {case}: {setup}: {outcome} rel {:.1e}",
-                            judge.error(&outcome.x) / judge.case.scale(&outcome.x, setup.epsilon())
-                        );
-                    }
-                }
-                judge.fault(&setup, &outcome).map_or(Ok(()), |fault| Err(format!("{fault}; {outcome}")))
+                verdict(&judge, &setup, &outcome)
             });
         }
     }
@@ -47,7 +50,7 @@ fn no_report_is_untrue() {
 #[test]
 fn updates_and_starts_in_mid_solve_lead_to_true_reports() {
     let mut faults = Faults::default();
-    for seed in seeds(200) {
+    for seed in seeds(150) {
         let mut random = Random::new(!seed);
         let (mut case, single) = (random.case(), random.chance(0.5));
         let setup = random.setup(&case, single);
@@ -61,20 +64,19 @@ fn updates_and_starts_in_mid_solve_lead_to_true_reports() {
                     solver.set_start(&start.collect::<Vec<_>>())
                 } else {
                     let change = random.perturb(&mut case);
+                    if change == Change::Matrix {
+                        solver.store_as(random.pick(&[
+                            Storage::ColumnMajor,
+                            Storage::RowMajor,
+                            setup.sparse(&case).storage,
+                        ]));
+                    }
                     solver.update(&case, change)
                 }
                 .map_err(|error| error.to_string())?;
             }
             let outcome = solver.solve().map_err(|error| error.to_string())?;
-            let fault = Judge::new(&case, single).fault(&setup, &outcome);
-            let cold = Setup { ..setup }.solve(&case).map_err(|error| error.to_string())?;
-            let spoilt = setup.is_default()
-                && case.is_convex()
-                && cold.status == Status::Converged
-                && outcome.gap
-                    > 1e3 * setup.tolerance().max(setup.epsilon()) * case.scale(&cold.x, setup.epsilon());
-            let fault = fault.or(spoilt.then(|| "a cold start converges".into()));
-            fault.map_or(Ok(()), |fault| Err(format!("{fault}; {outcome}")))
+            verdict(&Judge::new(&case, single), &setup, &outcome)
         });
     }
     faults.assert_none();

@@ -293,6 +293,14 @@ impl Case {
         if size > 0.0 { size } else { 1.0 }
     }
 
+    /// What rounding the predictions can add to a gap so small that a fit is all but perfect.
+    pub fn resolution(&self, x: &[f64], epsilon: f64, gap: f64) -> f64 {
+        let squares: Vec<f64> =
+            self.product(x, f64::abs).iter().map(|size| (epsilon * size).powi(2)).collect();
+        let floor = if self.loss.is_some() { dot(&squares, &self.shares()) } else { 0.0 };
+        if gap < 1e3 * floor { floor + 2.0 * (floor * gap).sqrt() } else { 0.0 }
+    }
+
     /// How far the objective can move if every product is off by a factor of `1 + epsilon`.
     pub fn noise(&self, x: &[f64], epsilon: f64) -> f64 {
         let sizes = self.product(x, f64::abs).into_iter().zip(&self.vector).map(|(sum, v)| sum + v.abs());

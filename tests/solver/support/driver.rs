@@ -187,6 +187,8 @@ pub trait Driver: Send {
     fn run(&mut self, budget: usize) -> Result<Outcome, Error>;
     fn outcome(&self) -> Outcome;
     fn update(&mut self, case: &Case, change: Change) -> Result<(), Error>;
+    /// How later updates store the matrix.
+    fn store_as(&mut self, storage: Storage);
     /// The intercept comes last, if the case has one.
     fn set_start(&mut self, x: &[f64]) -> Result<(), Error>;
     fn set_limits(&mut self, tolerance: f64, max_epochs: u32) -> Result<(), Error>;
@@ -269,6 +271,10 @@ impl<T: Width> Driver for Live<T> {
         let problem = unsafe { &*std::sync::Arc::as_ptr(&data) }.problem()?;
         self.data.push(data);
         self.solver.update(&problem, change)
+    }
+
+    fn store_as(&mut self, storage: Storage) {
+        self.setup.storage = storage;
     }
 
     fn set_start(&mut self, x: &[f64]) -> Result<(), Error> {

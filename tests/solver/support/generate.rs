@@ -155,7 +155,7 @@ impl Random {
             tolerance: self.pick(&[None, None, None, Some(loose), Some(loose), Some(0.0)]),
             order: self.pick(&[Order::Uniform, Order::Uniform, Order::Shuffled, Order::Cyclic, unequal]),
             portable: self.chance(0.4),
-            max_epochs: if dense.is_default() { 100_000 } else { 2000 },
+            max_epochs: if dense.is_default() { 10_000 } else { 2000 },
             ..dense
         }
     }

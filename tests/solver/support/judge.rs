@@ -47,27 +47,34 @@ impl Judge {
         self.case.objective(x) - self.case.noise(x, 2.0 * f64::EPSILON) - self.optimum
     }
 
-    /// Whether the way to the optimum is flat to working precision: the one case in which, as the
-    /// guide says, a KKT residual can understate the error.
-    pub fn is_hidden(&self, setup: &Setup, outcome: &Outcome) -> bool {
-        let square = |j: usize| self.case.lipschitz(j) * (outcome.x[j] - self.best[j]).powi(2);
-        let distance: f64 = (0..self.case.n()).map(square).sum();
-        outcome.certificate == Certificate::KktResidual && self.error(&outcome.x) < setup.epsilon() * distance
+    /// The error that the tolerance allows at `x`.
+    pub fn allowed(&self, setup: &Setup, x: &[f64]) -> f64 {
+        1.01 * setup.tolerance() * self.case.scale(x, setup.epsilon())
+    }
+
+    /// Whether the scaled curvature on the way to the optimum is within so many roundings of zero.
+    pub fn is_flat(&self, setup: &Setup, x: &[f64], roundings: f64) -> bool {
+        let square = |j: usize| self.case.lipschitz(j) * (x[j] - self.best[j]).powi(2);
+        self.error(x) < roundings * setup.epsilon() * (0..self.case.n()).map(square).sum::<f64>()
     }
 
     /// What is untrue in the outcome of a finished solve.
     pub fn fault(&self, setup: &Setup, outcome: &Outcome) -> Option<String> {
         let (case, x, epsilon) = (&self.case, &outcome.x, setup.epsilon());
         let (objective, error) = (case.objective(x), self.error(x));
-        let allowed = 1.01 * setup.tolerance() * case.scale(x, epsilon);
+        let allowed = self.allowed(setup, x);
+        // The one case in which, as the guide says, a certificate can understate the error.
+        let hidden = || outcome.certificate == Certificate::KktResidual && self.is_flat(setup, x, 1.0);
         let misreported = (objective - outcome.objective).abs() - case.noise(x, 16.0 * epsilon);
         let fault = match outcome.status {
             Status::Running | Status::Infeasible | Status::Unbounded => "wrong status",
             Status::Converged if !case.is_convex() => "a nonconvex problem is converged",
             Status::Stationary if case.is_convex() => "a convex problem is only stationary",
-            Status::Converged if error > allowed && !self.is_hidden(setup, outcome) => "false convergence",
+            Status::Converged if error > allowed && !hidden() => "false convergence",
             Status::Stationary if !self.is_stationary(x, allowed) => "false stationarity",
-            _ if outcome.certificate == Certificate::DualityGap && error > outcome.gap => {
+            _ if outcome.certificate == Certificate::DualityGap
+                && error > outcome.gap + case.resolution(x, epsilon, outcome.gap) =>
+            {
                 "the gap is no bound"
             }
             _ if misreported > 0.0 || misreported.is_nan() => "wrong objective",
@@ -82,7 +89,9 @@ impl Judge {
         let lowest = case.objective(x) - 0.1 * allowed - case.noise(x, 4.0 * f64::EPSILON);
         (0..case.n()).flat_map(|j| [(j, -0.1), (j, 0.1)]).all(|(j, share)| {
             let mut moved = x.to_vec();
-            moved[j] += share * (allowed / case.lipschitz(j)).sqrt().min(x[j].abs().max(1e-3));
+            let block = case.blocks().into_iter().find(|block| block.contains(&j)).unwrap();
+            moved[j] += share
+                * (allowed / block.map(|k| case.lipschitz(k)).sum::<f64>()).sqrt().min(x[j].abs().max(1e-3));
             case.constraint.is_some()
                 || violation(case, &moved, 0.0).is_some()
                 || case.objective(&moved) >= lowest
