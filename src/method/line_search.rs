@@ -172,7 +172,7 @@ impl<T: Real, R: Acceptance<T>> LineSearch<T, R> {
             if let Some(next) = trial.and_then(|trial| self.rule.judge(&trial, theta, reference)) {
                 run.at.x[block.range()].copy_from_slice(&run.at.block[..block.len()]);
                 self.thetas[block.index] =
-                    next.within((T::ROOT_EPS * reference).at_least(T::FLAT), reference / T::EPS);
+                    next.within((T::ROOT_EPS * reference).at_least(T::min_positive_value()), reference / T::EPS);
                 run.spend(2 * work).await;
                 break;
             }

@@ -173,17 +173,18 @@ impl<T: Real> RandomPairs<T> {
             );
         }
         let largest =
-            coordinates().fold(T::FLAT, |largest, k| largest.at_least(constraint.coefficient(k).magnitude()));
-        let per_largest = T::ONE / largest;
+            coordinates().fold(T::ZERO, |largest, k| largest.at_least(constraint.coefficient(k).magnitude()));
+        let per_largest = T::ONE / largest.or_flat();
         let a = |k| constraint.coefficient(k) * per_largest;
         let (along, length) = coordinates()
             .fold((T::ZERO, T::ZERO), |sums, k| (sums.0 + a(k) * run.at.gradient[k], sums.1 + a(k) * a(k)));
-        let price = if length > T::ZERO { along / length } else { T::ZERO };
+        let per_length = T::ONE / length.or_flat();
+        let price = along * per_length;
         let step = T::ONE / blocks.iter().fold(T::ZERO, |sum, block| sum + self.lipschitz[block.index]);
         // Projecting twice leaves an error relative to the step, not to the gradient.
         coordinates().for_each(|k| run.at.gradient[k] -= price * a(k));
         let rest =
-            coordinates().fold(T::ZERO, |sum, k| sum + a(k) * run.at.gradient[k]) / length.at_least(T::FLAT);
+            coordinates().fold(T::ZERO, |sum, k| sum + a(k) * run.at.gradient[k]) * per_length;
         for k in coordinates() {
             let value = run.at.x[k] - step * (run.at.gradient[k] - rest * a(k));
             if !value.finite() {

@@ -88,7 +88,7 @@ pub fn find_lipschitz<T: Real>(run: &Run<T>, constants: &mut [T], spare: &mut [T
         let known =
             if opaque { !run.outline.has_lipschitz } else { block.len() == 1 && !run.outline.intercept };
         *constant = if known {
-            run.at.metric[block.start].at_least(T::FLAT)
+            run.at.metric[block.start].or_flat()
         } else {
             run.objective.block_lipschitz(run.kernel, block, spare)
         };
@@ -103,6 +103,6 @@ impl<T: Real> Objective<'_, T> {
             (_, Some(bound)) if block.len() > 1 => bound(self.smooth, kernel, block, spare),
             _ => self.smooth.lipschitz(kernel, block.start, block.start),
         }
-        .max(T::FLAT)
+        .or_flat()
     }
 }

@@ -18,7 +18,7 @@ impl<T: Real> Alias<T> {
     /// Probabilities in proportion to `base(i)^exponent`.
     pub fn fill_with_powers(&mut self, exponent: T, base: &dyn Fn(usize) -> T) {
         let count = self.keep.len();
-        let largest = (0..count).fold(T::ZERO, |largest, i| largest.at_least(base(i)));
+        let largest = (0..count).map(base).filter(|&base| !is_flat(base)).fold(T::ZERO, T::at_least);
         self.fill(T::ONE, &|i| importance(base(i), largest, exponent));
     }
 
@@ -53,8 +53,13 @@ impl<T: Real> Alias<T> {
     }
 }
 
+/// Whether this is the stand-in for the zero curvature of a block, or of both ends of an edge.
+fn is_flat<T: Real>(lipschitz: T) -> bool {
+    lipschitz == T::FLAT || lipschitz == T::TWO * T::FLAT
+}
+
 /// `(lipschitz/largest)^exponent`.
 pub fn importance<T: Real>(lipschitz: T, largest: T, exponent: T) -> T {
     // The rule would never draw a block without curvature, which may still have to move.
-    if lipschitz > T::TWO * T::FLAT { (exponent * (lipschitz / largest).ln()).exp() } else { T::ONE }
+    if is_flat(lipschitz) { T::ONE } else { (exponent * (lipschitz / largest).or_flat().ln()).exp() }
 }

@@ -106,7 +106,7 @@ impl<T: Real> Spdc<T> {
         self.stamps.fill(0);
         let (bias, n, lambda) = (Bias::new(run), T::count(run.block_count()), risk.convexity);
         let longest = self.schedule.lipschitz.iter().fold(T::ZERO, |most, &constant| most.at_least(constant));
-        let radius = (lambda * (longest + bias.stiffness)).sqrt().at_least(T::FLAT);
+        let radius = lambda.sqrt() * (longest + bias.stiffness).sqrt();
         let smoothness = n / least_convexity(&run.objective);
         let balance = (n * lambda * smoothness).sqrt();
         let tau = T::HALF / (radius * balance);
