@@ -42,6 +42,10 @@ impl<T: Real> Rule<T> for Custom<'_, T> {
     }
 
     fn prox(&self, block: Block, step: T, v: &mut [T]) {
+        // A prox written with comparisons would turn NaN into a number, and hide the failure before it.
+        if v.iter().any(|v| v.is_nan()) {
+            return v.fill(T::nan());
+        }
         self.0.prox(block, step, v);
         v.iter_mut().filter(|v| !v.finite()).for_each(|v| *v = T::nan());
     }
