@@ -222,6 +222,10 @@ size_t coordstep_error_index(coordstep_error error);
 // The size that a workspace which was too small must have. Zero for any other error.
 size_t coordstep_error_needed_bytes(coordstep_error error);
 
+// An error without an index, for wrappers that check more than C can. It is never zero: codes that do not
+// exist give an unknown error.
+coordstep_error coordstep_error_new(uint32_t kind, uint32_t argument);
+
 // ====================================================================================================
 // Text
 //
@@ -549,14 +553,24 @@ coordstep_error coordstep_problem_linear_f32(coordstep_problem_f32 *problem,
                                              float loss_parameter,
                                              bool intercept);
 
-// x'Px/2 + q'x within bounds, which count as its penalty. P must be positive semidefinite and
-// symmetric, with both triangles stored. `q` holds a value for each of its columns.
+// x'Px/2 + q'x within bounds, which count as its penalty. P must be symmetric, with both triangles
+// stored, and positive semidefinite; coordstep_init searches it for negative curvature. `q` holds a value
+// for each of its columns.
 coordstep_error coordstep_problem_qp_f32(coordstep_problem_f32 *problem,
                                          const coordstep_matrix_f32 *p,
                                          const float *q,
                                          const float *lower,
                                          const float *upper,
                                          size_t bounds_len);
+
+// As coordstep_problem_qp, but the caller vouches that P is positive semidefinite. That saves the search's
+// time, memory and code. If P is not, a local minimum may be reported as converged.
+coordstep_error coordstep_problem_qp_semidefinite_f32(coordstep_problem_f32 *problem,
+                                                      const coordstep_matrix_f32 *p,
+                                                      const float *q,
+                                                      const float *lower,
+                                                      const float *upper,
+                                                      size_t bounds_len);
 
 // Resource allocation: `len` shares within bounds that sum to `total`, at the least total cost
 // curvature x^2/2 + linear x. Every array holds `len` values. A curvature may be zero.
@@ -763,7 +777,7 @@ const coordstep_sampling_f32 *coordstep_sampling_cyclic_f32(void);
 // ====================================================================================================
 // Options
 //
-// NULL options mean the defaults. To change some, call coordstep_options_default first. Options
+// NULL options mean the defaults. Any others must start from coordstep_options_default. Options
 // are read during the call that takes them, and a method ignores the fields that name another.
 // ====================================================================================================
 
@@ -773,6 +787,8 @@ typedef struct {
     uint32_t size;
     // The most epochs of one solve; 1,000,000. An epoch is one step for each block.
     uint32_t max_epochs;
+    // Set by coordstep_options_default. Leave it alone.
+    const void *private_reader;
     // Seeds the random draws; zero.
     uint64_t seed;
     // The solve converges when the gap is at most this fraction of the objective's size; 1e-4 in
@@ -1235,6 +1251,12 @@ coordstep_error coordstep_problem_qp_f64(coordstep_problem_f64 *problem,
                                          const double *lower,
                                          const double *upper,
                                          size_t bounds_len);
+coordstep_error coordstep_problem_qp_semidefinite_f64(coordstep_problem_f64 *problem,
+                                                      const coordstep_matrix_f64 *p,
+                                                      const double *q,
+                                                      const double *lower,
+                                                      const double *upper,
+                                                      size_t bounds_len);
 coordstep_error coordstep_problem_allocation_f64(coordstep_problem_f64 *problem,
                                                  const double *curvature,
                                                  const double *linear,
@@ -1326,6 +1348,7 @@ const coordstep_sampling_f64 *coordstep_sampling_cyclic_f64(void);
 typedef struct {
     uint32_t size;
     uint32_t max_epochs;
+    const void *private_reader;
     uint64_t seed;
     double tolerance;
     const coordstep_kernel *kernel;

@@ -6,8 +6,6 @@ TARGET := host
 HOST_LIB := dist/host/libcoordstep.a
 HOST_SHARED_LIB := dist/host/libcoordstep.so
 LIB_SOURCES := Cargo.toml Cargo.lock ffi/Cargo.toml ffi/hide-symbols.sh $(shell find src ffi/src -name '*.rs')
-# Cargo's arguments for the archive, on any target.
-STATICLIB := rustc --locked --release -p coordstep-ffi --features panic-handler --crate-type staticlib
 PRINT_HEADER := $(CARGO) run --locked --quiet -p coordstep-header
 
 lib: dist/$(TARGET)/libcoordstep.a
@@ -15,9 +13,8 @@ ifeq ($(TARGET),host)
 lib: $(HOST_SHARED_LIB)
 endif
 
-$(HOST_LIB): $(LIB_SOURCES)
-	$(CARGO) $(STATICLIB) --target-dir $(BUILD)
-	ffi/hide-symbols.sh "" $(BUILD)/release/libcoordstep_ffi.a $@
+$(HOST_LIB): $(LIB_SOURCES) make/host-archive.sh
+	CARGO=$(CARGO) make/host-archive.sh $@ $(BUILD)
 
 # Linked from the archive, which spares a second build. The ABI only grows, so the soname stays.
 $(HOST_SHARED_LIB): $(HOST_LIB)
@@ -29,3 +26,4 @@ header:
 	@mkdir -p $(BUILD)
 	$(PRINT_HEADER) > $(BUILD)/coordstep.h
 	cp $(BUILD)/coordstep.h include/coordstep.h
+	python3 tests/c/abi.py --record

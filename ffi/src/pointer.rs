@@ -1,6 +1,6 @@
 //! Every check of a pointer that comes from C.
 
-use crate::error::{Result, require};
+use crate::error::{Checked, require};
 use coordstep::{Argument, ErrorKind};
 
 /// A range of addresses.
@@ -24,7 +24,7 @@ impl Span {
 
     /// Blames `argument` if this range shares a byte with any of `others`.
     #[inline(never)]
-    pub fn require_apart(self, others: &[Self], argument: Argument) -> Result {
+    pub fn require_apart(&self, others: &[Self], argument: Argument) -> Checked {
         let apart = others.iter().all(|other| self.start.max(other.start) >= self.end.min(other.end));
         require(apart, ErrorKind::Overlap, argument)
     }
@@ -32,7 +32,7 @@ impl Span {
 
 /// Not generic, so that a firmware holds one copy.
 #[inline(never)]
-fn check_bytes(address: usize, bytes: usize, align: usize, argument: Argument) -> Result {
+pub fn check_bytes(address: usize, bytes: usize, align: usize, argument: Argument) -> Checked {
     require(address != 0, ErrorKind::NullPointer, argument)?;
     require(address & (align - 1) == 0, ErrorKind::Misaligned, argument)?;
     let fits = bytes <= isize::MAX as usize && address.checked_add(bytes).is_some();
@@ -41,7 +41,7 @@ fn check_bytes(address: usize, bytes: usize, align: usize, argument: Argument) -
 
 /// Checks that `len` values can lie at `pointer`, and returns their addresses.
 #[inline(always)]
-pub fn check<V>(pointer: *const V, len: usize, argument: Argument) -> Result<Span> {
+pub fn check<V>(pointer: *const V, len: usize, argument: Argument) -> Checked<Span> {
     let bytes = len.saturating_mul(size_of::<V>());
     check_bytes(pointer.addr(), bytes, align_of::<V>(), argument)?;
     Ok(Span::new(pointer, bytes))
@@ -49,7 +49,7 @@ pub fn check<V>(pointer: *const V, len: usize, argument: Argument) -> Result<Spa
 
 /// An array, which may be null only if it is empty.
 #[inline(always)]
-pub unsafe fn slice<V>(pointer: *const V, len: usize, argument: Argument) -> Result<&'static [V]> {
+pub unsafe fn slice<V>(pointer: *const V, len: usize, argument: Argument) -> Checked<&'static [V]> {
     if len == 0 {
         return Ok(&[]);
     }
@@ -60,13 +60,13 @@ pub unsafe fn slice<V>(pointer: *const V, len: usize, argument: Argument) -> Res
 
 /// An array that is empty if it is null.
 #[inline(always)]
-pub unsafe fn optional<V>(pointer: *const V, len: usize, argument: Argument) -> Result<&'static [V]> {
+pub unsafe fn optional<V>(pointer: *const V, len: usize, argument: Argument) -> Checked<&'static [V]> {
     // SAFETY: the caller's promise.
     unsafe { slice(pointer, if pointer.is_null() { 0 } else { len }, argument) }
 }
 
 /// An array to write, which must lie apart from all that the call reads.
-pub unsafe fn output<V>(pointer: *mut V, len: usize, inputs: &[&[Span]]) -> Result<&'static mut [V]> {
+pub unsafe fn output<V>(pointer: *mut V, len: usize, inputs: &[&[Span]]) -> Checked<&'static mut [V]> {
     let span = check(pointer, len, Argument::Output)?;
     inputs.iter().try_for_each(|spans| span.require_apart(spans, Argument::Output))?;
     // SAFETY: the checks above, and the caller's promise of length.
@@ -84,7 +84,7 @@ pub unsafe trait Growing: Sized {
 
     /// Checks that a struct of `size` bytes can lie at `pointer`. No such size cuts a pointer in two.
     #[inline(always)]
-    fn check_size(pointer: *const Self, size: usize) -> Result {
+    fn check_size(pointer: *const Self, size: usize) -> Checked {
         check(pointer, 1, Self::ARGUMENT)?;
         let known = (Self::LEAST..=size_of::<Self>()).contains(&size) && size % align_of::<Self>() == 0;
         require(known, ErrorKind::StructSize, Self::ARGUMENT)
@@ -92,7 +92,7 @@ pub unsafe trait Growing: Sized {
 
     /// The size that the caller's struct states.
     #[inline(always)]
-    unsafe fn stated_size(pointer: *const Self) -> Result<usize> {
+    unsafe fn stated_size(pointer: *const Self) -> Checked<usize> {
         check(pointer, 1, Self::ARGUMENT)?;
         // SAFETY: every version of the struct starts with its size.
         let size = unsafe { pointer.cast::<u32>().read() } as usize;
@@ -100,7 +100,7 @@ pub unsafe trait Growing: Sized {
     }
 
     /// A struct that has had only one size so far.
-    unsafe fn borrow(pointer: *const Self) -> Result<&'static Self> {
+    unsafe fn borrow(pointer: *const Self) -> Checked<&'static Self> {
         const { assert!(Self::LEAST == size_of::<Self>()) };
         // SAFETY: the struct is whole once its size has passed.
         unsafe { Self::stated_size(pointer).map(|_| &*pointer) }
@@ -122,30 +122,34 @@ pub trait Opaque: Sized + 'static {
     const ARGUMENT: Argument;
 
     #[inline(always)]
-    unsafe fn read(pointer: *const Self::Outside) -> Result<&'static Self> {
-        // SAFETY: the caller's promise, and only `Tagged::new` writes the tag.
+    unsafe fn read(pointer: *const Self::Outside) -> Checked<&'static Self> {
+        // SAFETY: the caller's promise, and only this module writes the tag.
         unsafe {
             check_tag(pointer.cast(), align_of::<Tagged<Self>>(), Self::TAG, Self::ARGUMENT)?;
             Ok(&(*pointer.cast::<Tagged<Self>>()).value)
         }
     }
 
-    /// Fills in the caller's descriptor, which must lie apart from the data that it describes.
+    /// Marks the caller's descriptor, which must lie apart from the data that it describes, and returns
+    /// the place for its value. The value is then built there, which spares a copy on the stack.
     #[inline(always)]
-    unsafe fn write(self, to: *mut Self::Outside, loans: impl Fn(&Self) -> &[Span]) -> Result {
+    unsafe fn claim(to: *mut Self::Outside, loans: &[Span]) -> Checked<*mut Self> {
         const {
             assert!(size_of::<Tagged<Self>>() <= size_of::<Self::Outside>());
             assert!(align_of::<Tagged<Self>>() <= align_of::<Self::Outside>());
         }
-        check(to, 1, Self::ARGUMENT)?.require_apart(loans(&self), Self::ARGUMENT)?;
+        check(to, 1, Self::ARGUMENT)?.require_apart(loans, Self::ARGUMENT)?;
+        let to = to.cast::<Tagged<Self>>();
         // SAFETY: the checks above.
-        unsafe { to.cast::<Tagged<Self>>().write(Tagged::new(self)) };
-        Ok(())
+        unsafe {
+            (&raw mut (*to).tag).write(Self::TAG);
+            Ok(&raw mut (*to).value)
+        }
     }
 }
 
 #[inline(never)]
-unsafe fn check_tag(pointer: *const u32, align: usize, tag: u32, argument: Argument) -> Result {
+unsafe fn check_tag(pointer: *const u32, align: usize, tag: u32, argument: Argument) -> Checked {
     check_bytes(pointer.addr(), size_of::<u32>(), align, argument)?;
     // SAFETY: the pointer is to an opaque type, all of which start with a tag.
     require(unsafe { pointer.read() } == tag, ErrorKind::NotInitialised, argument)

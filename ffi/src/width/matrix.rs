@@ -5,7 +5,7 @@
 //! by columns. Dual methods need a dense or CSR matrix, and are fastest by rows.
 
 use super::{Real, tag};
-use crate::error::{Error, Result, entry, require};
+use crate::error::{Checked, Error, Result, entry, require};
 use crate::pointer::{Opaque, Span, slice};
 use coordstep::{self as cs, Argument, ErrorKind, MAX_DIMENSION, SparseIndex};
 
@@ -52,13 +52,15 @@ impl View {
         Self { matrix: self.matrix.transposed(), loans: self.loans }
     }
 
+    #[inline(always)]
     unsafe fn store(self, to: *mut Matrix) -> Result {
-        self.write(to, |view| &view.loans)
+        Self::claim(to, &self.loans)?.write(self);
+        Ok(())
     }
 }
 
 /// The elements from a dense matrix's first to its last.
-unsafe fn extent<V>(values: *const V, shape: [usize; 2], strides: [usize; 2]) -> Result<&'static [V]> {
+unsafe fn extent<V>(values: *const V, shape: [usize; 2], strides: [usize; 2]) -> Checked<&'static [V]> {
     let reach = |axis: usize| shape[axis].saturating_sub(1).saturating_mul(strides[axis]);
     slice(values, reach(0).saturating_add(reach(1)).saturating_add(1), Argument::Matrix)
 }
@@ -71,7 +73,10 @@ pub unsafe extern "C" fn matrix_row_major(
     rows: usize,
     columns: usize,
 ) -> Error {
-    matrix_strided(matrix, values, rows, columns, columns, 1)
+    entry(|| {
+        let values = slice(values, rows.saturating_mul(columns), Argument::Matrix)?;
+        View::of_values(cs::Matrix::row_major(values, rows, columns)?, values).store(matrix)
+    })
 }
 
 /// A dense matrix stored one column after another.
@@ -82,7 +87,10 @@ pub unsafe extern "C" fn matrix_column_major(
     rows: usize,
     columns: usize,
 ) -> Error {
-    matrix_strided(matrix, values, rows, columns, 1, rows)
+    entry(|| {
+        let values = slice(values, rows.saturating_mul(columns), Argument::Matrix)?;
+        View::of_values(cs::Matrix::column_major(values, rows, columns)?, values).store(matrix)
+    })
 }
 
 /// A dense matrix with entry (i, j) at `values[i * row_stride + j * column_stride]`.

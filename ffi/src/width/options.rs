@@ -1,13 +1,14 @@
 //! Options
 //!
-//! NULL options mean the defaults. To change some, call coordstep_options_default first. Options
+//! NULL options mean the defaults. Any others must start from coordstep_options_default. Options
 //! are read during the call that takes them, and a method ignores the fields that name another.
 
-use super::{MakeSampling, Real, Sampling};
-use crate::error::{Error, Result, entry, require};
+use super::{MakeSampling, Real, Sampling, tag};
+use crate::error::{Checked, Error, entry, require};
 use crate::kernel::Kernel;
-use crate::pointer::{Growing, Opaque, Span, slice};
+use crate::pointer::{Growing, Opaque, Span, Tagged, slice};
 use coordstep::{self as cs, Argument, ErrorKind};
+use core::ffi::c_void;
 
 /// The settings of a solve.
 #[repr(C)]
@@ -16,6 +17,8 @@ pub struct Options {
     pub size: u32,
     /// The most epochs of one solve; 1,000,000. An epoch is one step for each block.
     pub max_epochs: u32,
+    /// Set by coordstep_options_default. Leave it alone.
+    pub private_reader: *const c_void,
     /// Seeds the random draws; zero.
     pub seed: u64,
     /// The solve converges when the gap is at most this fraction of the objective's size; 1e-4 in
@@ -62,12 +65,22 @@ unsafe impl Growing for Options {
 // Padding at the end would be read as a later version's first new field.
 const _: () = assert!(core::mem::offset_of!(Options, max_steps) + size_of::<u64>() == size_of::<Options>());
 
+/// Options name the code that reads them, so that a program without any does not link it.
+struct Reader(unsafe fn(*const Options, Span, &mut cs::Options<'static, Real>) -> Checked);
+
+impl Opaque for Reader {
+    type Outside = c_void;
+    const TAG: u32 = tag(b'O');
+    const ARGUMENT: Argument = Argument::Options;
+}
+
 impl Options {
     fn defaults() -> Self {
         let defaults = cs::Options::<Real>::default();
         Self {
             size: size_of::<Self>() as u32,
             max_epochs: defaults.max_epochs,
+            private_reader: Tagged::choice(&const { Tagged::new(Reader(Self::read)) }),
             seed: defaults.seed,
             tolerance: defaults.tolerance,
             check_every: defaults.check_every,
@@ -86,19 +99,25 @@ impl Options {
         }
     }
 
-    /// The caller's options, which must lie apart from the workspace. Not inlined, so that the copy
-    /// has left the stack before set-up runs.
-    #[inline(never)]
+    /// The caller's options, if any, which must lie apart from the workspace.
+    #[inline(always)]
     pub(super) unsafe fn convert(
         from: *const Self,
         workspace: Span,
         to: &mut cs::Options<'static, Real>,
-    ) -> Result {
-        let mut given = Self::defaults();
-        let size = if from.is_null() { 0 } else { Self::stated_size(from)? };
-        if size > 0 {
-            Self::copy(from, &raw mut given, size);
+    ) -> Checked {
+        if from.is_null() {
+            return Ok(());
         }
+        Self::stated_size(from)?;
+        let reader = (*from).private_reader;
+        require(!reader.is_null(), ErrorKind::NotInitialised, Argument::Options)?;
+        Reader::read(reader)?.0(from, workspace, to)
+    }
+
+    unsafe fn read(from: *const Self, workspace: Span, to: &mut cs::Options<'static, Real>) -> Checked {
+        let (mut given, size) = (Self::defaults(), (*from).size as usize);
+        Self::copy(from, &raw mut given, size);
         let probabilities = slice(given.probabilities, given.probabilities_len, Argument::Sampling)?;
         workspace.require_apart(&[Span::new(from, size), Span::of(probabilities)], Argument::Workspace)?;
         require(given.restart | given.diagonal <= 1, ErrorKind::OutOfRange, Argument::Options)?;

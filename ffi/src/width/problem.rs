@@ -9,7 +9,7 @@
 //! be NULL. Give a missing bound as INFINITY, not as a large number.
 
 use super::{Function, Loss, MakeLoss, Matrix, Real, View, tag};
-use crate::error::{Error, Result, entry, require};
+use crate::error::{Checked, Error, Result, entry, require};
 use crate::pointer::{Growing, Opaque, Span, Tagged, optional, slice};
 use coordstep::{self as cs, Argument, ErrorKind};
 
@@ -46,20 +46,23 @@ impl Opaque for Statement {
 type List = &'static [Real];
 
 impl Statement {
-    /// `vectors` are the smooth part's two lists, and `bounds` the penalty's.
+    /// `lists` are the smooth part's two, and then the bounds, if there are any.
     #[inline(always)]
-    unsafe fn store(
+    unsafe fn store<const LISTS: usize>(
         to: *mut Problem,
-        problem: cs::Problem<'static, Real>,
         matrix: &[Span; 3],
-        vectors: [List; 2],
-        bounds: [List; 2],
+        lists: [List; LISTS],
+        problem: impl FnOnce() -> cs::Problem<'static, Real>,
     ) -> Result {
         let mut loans = [Span::EMPTY; Part::End as usize];
-        loans[..3].copy_from_slice(matrix);
-        loans[Part::Vectors as usize..][..2].copy_from_slice(&vectors.map(Span::of));
-        loans[Part::Penalty as usize..][..2].copy_from_slice(&bounds.map(Span::of));
-        Self { problem, loans }.write(to, |statement| &statement.loans)
+        loans[..Part::Vectors as usize].copy_from_slice(matrix);
+        for (loan, list) in loans[Part::Vectors as usize..].iter_mut().zip(lists) {
+            *loan = Span::of(list);
+        }
+        let to = Self::claim(to, &loans)?;
+        (&raw mut (*to).loans).write(loans);
+        (&raw mut (*to).problem).write(problem());
+        Ok(())
     }
 
     /// Replaces one part of the caller's problem.
@@ -79,13 +82,13 @@ impl Statement {
 
     /// Blames `argument` if memory that a call writes holds this descriptor or any of its data.
     #[inline(never)]
-    pub(super) fn require_apart(&self, written: Span, argument: Argument) -> Result {
+    pub(super) fn require_apart(&self, written: Span, argument: Argument) -> Checked {
         written.require_apart(&[Span::of(self)], argument)?;
         written.require_apart(&self.loans, argument)
     }
 }
 
-pub(super) unsafe fn bounds(lower: *const Real, upper: *const Real, len: usize) -> Result<[List; 2]> {
+pub(super) unsafe fn bounds(lower: *const Real, upper: *const Real, len: usize) -> Checked<[List; 2]> {
     require(len > 0 || (lower.is_null() && upper.is_null()), ErrorKind::Empty, Argument::Lower)?;
     Ok([optional(lower, len, Argument::Lower)?, optional(upper, len, Argument::Upper)?])
 }
@@ -96,12 +99,13 @@ unsafe fn model(
     problem: *mut Problem,
     matrix: *const Matrix,
     targets: *const Real,
-    make: impl FnOnce(cs::Matrix<'static, Real>, List) -> Result<cs::Problem<'static, Real>>,
+    make: impl FnOnce(cs::Matrix<'static, Real>, List) -> cs::Problem<'static, Real>,
 ) -> Error {
     entry(|| {
         let view = View::read(matrix)?;
         let targets = slice(targets, view.matrix.rows(), Argument::Targets)?;
-        Statement::store(problem, make(view.matrix, targets)?, &view.loans, [targets, &[]], [&[]; 2])
+        let matrix = view.matrix;
+        Statement::store(problem, &view.loans, [targets], || make(matrix, targets))
     })
 }
 
@@ -114,9 +118,7 @@ pub unsafe extern "C" fn problem_lasso(
     alpha: Real,
     intercept: bool,
 ) -> Error {
-    model(problem, matrix, targets, |matrix, targets| {
-        Ok(cs::Problem::lasso(matrix, targets, alpha, intercept))
-    })
+    model(problem, matrix, targets, |matrix, targets| cs::Problem::lasso(matrix, targets, alpha, intercept))
 }
 
 /// Logistic regression: the mean loss plus l1 |w|_1 + l2 |w|^2/2. Labels are -1 and +1.
@@ -129,9 +131,7 @@ pub unsafe extern "C" fn problem_logistic(
     l2: Real,
     intercept: bool,
 ) -> Error {
-    model(problem, matrix, labels, |matrix, labels| {
-        Ok(cs::Problem::logistic(matrix, labels, l1, l2, intercept))
-    })
+    model(problem, matrix, labels, |matrix, labels| cs::Problem::logistic(matrix, labels, l1, l2, intercept))
 }
 
 /// The linear support vector machine: the mean hinge loss plus l2 |w|^2/2. The usual C is 1/(n l2).
@@ -144,7 +144,7 @@ pub unsafe extern "C" fn problem_svm(
     l2: Real,
     intercept: bool,
 ) -> Error {
-    model(problem, matrix, labels, |matrix, labels| Ok(cs::Problem::svm(matrix, labels, l2, intercept)))
+    model(problem, matrix, labels, |matrix, labels| cs::Problem::svm(matrix, labels, l2, intercept))
 }
 
 /// Any linear model: the weighted mean, over the rows x, of the loss of the prediction x'w + b.
@@ -167,13 +167,33 @@ pub unsafe extern "C" fn problem_linear(
         let loss = MakeLoss::read(loss)?.0(loss_parameter);
         let model = cs::LinearModel::new(view.matrix, targets, loss).with_sample_weights(weights);
         let model = if intercept { model.with_intercept() } else { model };
-        let linear = cs::Problem::new(model, cs::Penalty::none());
-        Statement::store(problem, linear, &view.loans, [targets, weights], [&[]; 2])
+        Statement::store(problem, &view.loans, [targets, weights], || {
+            cs::Problem::new(model, cs::Penalty::none())
+        })
     })
 }
 
-/// x'Px/2 + q'x within bounds, which count as its penalty. P must be positive semidefinite and
-/// symmetric, with both triangles stored. `q` holds a value for each of its columns.
+#[inline(always)]
+unsafe fn quadratic(
+    problem: *mut Problem,
+    p: *const Matrix,
+    q: *const Real,
+    lists: (*const Real, *const Real, usize),
+    make: impl FnOnce(cs::Matrix<'static, Real>, List) -> cs::Quadratic<'static, Real>,
+) -> Error {
+    entry(|| {
+        let view = View::read(p)?;
+        let q = slice(q, view.matrix.columns(), Argument::LinearTerm)?;
+        let ([lower, upper], p) = (bounds(lists.0, lists.1, lists.2)?, view.matrix);
+        Statement::store(problem, &view.loans, [q, &[], lower, upper], || {
+            cs::Problem::new(make(p, q), cs::ElasticNet::bounds(lower, upper))
+        })
+    })
+}
+
+/// x'Px/2 + q'x within bounds, which count as its penalty. P must be symmetric, with both triangles
+/// stored, and positive semidefinite; coordstep_init searches it for negative curvature. `q` holds a value
+/// for each of its columns.
 #[unsafe(export_name = symbol!(problem_qp))]
 pub unsafe extern "C" fn problem_qp(
     problem: *mut Problem,
@@ -183,13 +203,21 @@ pub unsafe extern "C" fn problem_qp(
     upper: *const Real,
     bounds_len: usize,
 ) -> Error {
-    entry(|| {
-        let view = View::read(p)?;
-        let q = slice(q, view.matrix.columns(), Argument::LinearTerm)?;
-        let bounds = bounds(lower, upper, bounds_len)?;
-        let qp = cs::Problem::qp(view.matrix, q, bounds[0], bounds[1]);
-        Statement::store(problem, qp, &view.loans, [q, &[]], bounds)
-    })
+    quadratic(problem, p, q, (lower, upper, bounds_len), cs::Quadratic::new)
+}
+
+/// As coordstep_problem_qp, but the caller vouches that P is positive semidefinite. That saves the search's
+/// time, memory and code. If P is not, a local minimum may be reported as converged.
+#[unsafe(export_name = symbol!(problem_qp_semidefinite))]
+pub unsafe extern "C" fn problem_qp_semidefinite(
+    problem: *mut Problem,
+    p: *const Matrix,
+    q: *const Real,
+    lower: *const Real,
+    upper: *const Real,
+    bounds_len: usize,
+) -> Error {
+    quadratic(problem, p, q, (lower, upper, bounds_len), cs::Quadratic::semidefinite)
 }
 
 /// Resource allocation: `len` shares within bounds that sum to `total`, at the least total cost
@@ -207,9 +235,9 @@ pub unsafe extern "C" fn problem_allocation(
     entry(|| {
         let curvature = slice(curvature, len, Argument::Matrix)?;
         let linear = slice(linear, len, Argument::LinearTerm)?;
-        let bounds = [optional(lower, len, Argument::Lower)?, optional(upper, len, Argument::Upper)?];
-        let allocation = cs::Problem::allocation(curvature, linear, bounds[0], bounds[1], total)?;
-        Statement::store(problem, allocation, &[Span::EMPTY; 3], [curvature, linear], bounds)
+        let (lower, upper) = (optional(lower, len, Argument::Lower)?, optional(upper, len, Argument::Upper)?);
+        let allocation = cs::Problem::allocation(curvature, linear, lower, upper, total)?;
+        Statement::store(problem, &[Span::EMPTY; 3], [curvature, linear, lower, upper], || allocation)
     })
 }
 
@@ -222,7 +250,12 @@ pub unsafe extern "C" fn problem_google(
     links_less_identity: *const Matrix,
     zeros: *const Real,
 ) -> Error {
-    model(problem, links_less_identity, zeros, |matrix, zeros| Ok(cs::Problem::google(matrix, zeros)?))
+    entry(|| {
+        let view = View::read(links_less_identity)?;
+        let zeros = slice(zeros, view.matrix.rows(), Argument::Targets)?;
+        let google = cs::Problem::google(view.matrix, zeros)?;
+        Statement::store(problem, &view.loans, [zeros], || google)
+    })
 }
 
 /// The caller's own function. The struct is borrowed, and must not change while it is.
@@ -238,6 +271,6 @@ pub unsafe extern "C" fn problem_custom(problem: *mut Problem, function: *const 
         let lipschitz = slice(function.lipschitz, function.lipschitz_len, Argument::Lipschitz)?;
         let custom = cs::Problem::new(cs::Smooth::custom(function), cs::Penalty::none());
         let loans = [Span::of(function), Span::EMPTY, Span::EMPTY];
-        Statement::store(problem, custom, &loans, [lipschitz, &[]], [&[]; 2])
+        Statement::store(problem, &loans, [lipschitz], || custom)
     })
 }

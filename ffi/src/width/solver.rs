@@ -5,7 +5,7 @@
 
 use super::{HANDLE_BYTES, Method, Options, Problem, Real, Site, Statement, tag};
 use crate::codes::{COORDSTEP_CHANGE_MATRIX, COORDSTEP_CHANGE_VECTORS};
-use crate::error::{Error, Refusal, Result, entry, require};
+use crate::error::{Checked, Error, Fault, Result, entry, require};
 use crate::kernel::Kernel;
 use crate::pointer::{Growing, Opaque, Span, check, slice};
 use coordstep::{self as cs, Argument, ErrorKind};
@@ -74,13 +74,18 @@ fn seal(handle: *const Handle) -> usize {
 }
 
 /// Checks that the solver is ready for a call, and returns its workspace.
+#[inline(always)]
+unsafe fn check_idle(handle: *const Handle) -> Checked<Span> {
+    check_seal(handle)?;
+    Ok(Span::new(handle, (*handle).bytes))
+}
+
 #[inline(never)]
-unsafe fn check_idle(handle: *const Handle) -> Result<Span> {
+unsafe fn check_seal(handle: *const Handle) -> Checked {
     check(handle, 1, Argument::Solver)?;
     let found = (&raw const (*handle).seal).read_volatile();
     require(found != !seal(handle), ErrorKind::Busy, Argument::Solver)?;
-    require(found == seal(handle), ErrorKind::NotInitialised, Argument::Solver)?;
-    Ok(Span::new(handle, (*handle).bytes))
+    require(found == seal(handle), ErrorKind::NotInitialised, Argument::Solver)
 }
 
 /// Runs an entry that may reach a callback, with the solver marked as busy.
@@ -97,14 +102,17 @@ unsafe fn enter(solver: *mut Solver, body: impl FnOnce(&mut Core, Span) -> Resul
 }
 
 impl Report {
-    unsafe fn check(report: *const Self, workspace: Span) -> Result {
-        Span::new(report, Self::stated_size(report)?).require_apart(&[workspace], Argument::Output)
+    /// Returns the report's size.
+    #[inline(always)]
+    unsafe fn check(report: *const Self, workspace: Span) -> Checked<usize> {
+        let size = Self::stated_size(report)?;
+        Span::new(report, size).require_apart(&[workspace], Argument::Output).map(|()| size)
     }
 
-    /// Not inlined, so that the copy is not on the stack during a slice.
+    /// To a report that has been checked. Not inlined, so that the copy is not on the stack during a slice.
     #[inline(never)]
-    unsafe fn write(to: *mut Self, core: &Core) -> Result {
-        let (size, report, duals) = (Self::stated_size(to)?, core.report(), core.duals());
+    unsafe fn write(to: *mut Self, size: usize, core: &Core) {
+        let (report, duals) = (core.report(), core.duals());
         let whole = Self {
             size: size as u32,
             status: report.status as u32,
@@ -122,7 +130,6 @@ impl Report {
             kernel: Kernel::choice(core.kernel()),
         };
         Self::copy(&whole, to, size);
-        Ok(())
     }
 }
 
@@ -130,12 +137,13 @@ impl Report {
 unsafe fn advance(
     solver: *mut Solver,
     report: *mut Report,
-    work: impl FnOnce(&mut Core) -> core::result::Result<cs::Report<Real>, cs::Error>,
+    work: impl FnOnce(&mut Core) -> Result<cs::Report<Real>, cs::Error>,
 ) -> Error {
     enter(solver, |core, workspace| {
-        Report::check(report, workspace)?;
+        let size = Report::check(report, workspace)?;
         work(core)?;
-        Report::write(report, core)
+        Report::write(report, size, core);
+        Ok(())
     })
 }
 
@@ -192,8 +200,9 @@ pub unsafe extern "C" fn solve(solver: *mut Solver, report: *mut Report) -> Erro
 pub unsafe extern "C" fn get_report(solver: *const Solver, report: *mut Report) -> Error {
     let handle = solver.cast::<Handle>();
     entry(|| {
-        Report::check(report, check_idle(handle)?)?;
-        Report::write(report, &(*handle).core)
+        let size = Report::check(report, check_idle(handle)?)?;
+        Report::write(report, size, &(*handle).core);
+        Ok(())
     })
 }
 
@@ -230,7 +239,7 @@ pub unsafe extern "C" fn update(solver: *mut Solver, problem: *const Problem, ch
         let change = match change {
             COORDSTEP_CHANGE_VECTORS => cs::Change::Vectors,
             COORDSTEP_CHANGE_MATRIX => cs::Change::Matrix,
-            _ => return Err(Refusal::new(ErrorKind::OutOfRange, Argument::Change)),
+            _ => return Err(Fault::new(ErrorKind::OutOfRange, Argument::Change).into()),
         };
         let statement = Statement::read(problem)?;
         statement.require_apart(workspace, Argument::Problem)?;
@@ -249,7 +258,7 @@ pub unsafe extern "C" fn path_at(solver: *mut Solver, problem: *const Problem, a
         require(alpha.is_finite(), ErrorKind::NotFinite, Argument::Alphas)?;
         require(alpha >= 0.0, ErrorKind::OutOfRange, Argument::Alphas)?;
         let penalty = statement.problem.penalty().scaled(alpha);
-        let penalty = penalty.ok_or(Refusal::new(ErrorKind::Unsupported, Argument::Penalty))?;
+        let penalty = penalty.ok_or(Fault::new(ErrorKind::Unsupported, Argument::Penalty))?;
         Ok(core.update(&statement.problem.with_penalty(penalty), cs::Change::Vectors)?)
     })
 }

@@ -3,8 +3,8 @@
 //! The first four functions equal the macros of the same names, but saturate at SIZE_MAX.
 
 use super::{Method, Options, Problem, Real, Statement};
-use crate::error::{Error, Refusal, Result, entry};
-use crate::pointer::{Opaque, Span, check, output};
+use crate::error::{Checked, Error, Refusal, Result, entry};
+use crate::pointer::{Opaque, Span, check_bytes, output};
 use coordstep::{self as cs, Argument};
 use core::ffi::c_void;
 
@@ -12,9 +12,7 @@ use core::ffi::c_void;
 /// target, since the size of the rest decides the caches, and so the result's bits.
 pub(super) const HANDLE_BYTES: usize = 32;
 
-/// The alignment that a workspace needs.
-#[repr(align(8))]
-struct Aligned;
+const ALIGNMENT: usize = 8;
 
 /// The caller's buffer, checked against the problem.
 pub(super) struct Site {
@@ -25,9 +23,9 @@ pub(super) struct Site {
 
 impl Site {
     #[inline(always)]
-    pub(super) fn new(workspace: *mut c_void, bytes: usize, statement: &Statement) -> Result<Self> {
-        check(workspace.cast::<Aligned>(), 0, Argument::Workspace)?;
-        let span = check(workspace.cast::<u8>(), bytes, Argument::Workspace)?;
+    pub(super) fn new(workspace: *mut c_void, bytes: usize, statement: &Statement) -> Checked<Self> {
+        check_bytes(workspace.addr(), bytes, ALIGNMENT, Argument::Workspace)?;
+        let span = Span::new(workspace, bytes);
         statement.require_apart(span, Argument::Workspace)?;
         Ok(Self { span, start: workspace.cast(), bytes })
     }
@@ -38,7 +36,7 @@ impl Site {
         to: *mut V,
         len: usize,
         statement: &Statement,
-    ) -> Result<&'static mut [V]> {
+    ) -> Checked<&'static mut [V]> {
         output(to, len, &[&statement.loans, &[self.span, Span::of(statement)]])
     }
 
@@ -47,19 +45,17 @@ impl Site {
     pub(super) unsafe fn occupy<V>(
         &self,
         kept: usize,
-        work: impl FnOnce(&'static mut [u8]) -> core::result::Result<V, cs::Error>,
+        work: impl FnOnce(&'static mut [u8]) -> Result<V, cs::Error>,
     ) -> Result<V> {
         if self.bytes >= size_of::<usize>() {
             self.start.cast::<usize>().write(0);
         }
-        let skipped = kept.min(self.bytes & !7);
-        work(core::slice::from_raw_parts_mut(self.start.add(skipped), self.bytes - skipped)).map_err(
-            |error| {
-                Refusal::from(
-                    error.needed_bytes().map_or(error, |bytes| error.at(bytes.saturating_add(kept))),
-                )
-            },
-        )
+        let skipped = kept.min(self.bytes & !(ALIGNMENT - 1));
+        let rest = core::slice::from_raw_parts_mut(self.start.add(skipped), self.bytes - skipped);
+        match work(rest) {
+            Ok(value) => Ok(value),
+            Err(error) => Err(Refusal::of_core(error, kept)),
+        }
     }
 }
 
