@@ -1,6 +1,6 @@
 //! Dense matrices in either order, of floats or of raw 16-bit samples.
 
-use super::{Inner, Layout, Matrix, Storage};
+use super::{Inner, Layout, Matrix, Storage, sum_in_lanes};
 use crate::error::{Argument, ErrorKind, Result};
 use crate::kernel::Kernel;
 use crate::real::Real;
@@ -116,17 +116,6 @@ impl<E> Dense<E> {
     }
 }
 
-/// `Σ term(i)` in independent lanes, which a vector unit can hold.
-#[inline(always)]
-fn sum_in_lanes<T: Real>(len: usize, term: impl Fn(usize) -> T) -> T {
-    let mut sums = [T::ZERO; 16];
-    let whole = len - len % sums.len();
-    for start in (0..whole).step_by(sums.len()) {
-        sums.iter_mut().enumerate().for_each(|(lane, sum)| *sum += term(start + lane));
-    }
-    (whole..len).map(term).chain(sums).fold(T::ZERO, |sum, term| sum + term)
-}
-
 impl<T: Real, E: Encoding<T>> Storage<T> for Dense<E> {
     fn entries(&self, matrix: &Matrix<T>, columns: Range<usize>) -> usize {
         columns.len() * matrix.rows
@@ -164,9 +153,9 @@ impl<T: Real, E: Encoding<T>> Storage<T> for Dense<E> {
                 let at = |values: &[T], i: usize| unsafe { *values.get_unchecked(i) };
                 let product = |i| (at(a, i) - means.0) * (at(b, i) - means.1);
                 if weights.is_empty() {
-                    sum_in_lanes(a.len(), product)
+                    sum_in_lanes::<T, 16>(a.len(), product)
                 } else {
-                    sum_in_lanes(a.len(), |i| at(weights, i) * product(i))
+                    sum_in_lanes::<T, 16>(a.len(), |i| at(weights, i) * product(i))
                 }
             }),
             _ => {

@@ -98,6 +98,9 @@ trait Storage<T: Real>: Sync {
         out[0] = self.dot(matrix, kernel, first, vector);
         1
     }
+    fn compressed<'a>(&self, _matrix: &Matrix<'a, T>, _j: usize) -> Option<&'a [T]> {
+        None
+    }
     fn read<'a>(
         &self,
         _matrix: &Matrix<'a, T>,
@@ -231,6 +234,13 @@ impl<'a, T: Real> Matrix<'a, T> {
         self.storage.visit(self, j, from, visitor);
     }
 
+    /// The stored values of column `j`, if they lie together as `T`.
+    #[inline(always)]
+    fn stored_values(&self, j: usize) -> Option<&'a [T]> {
+        self.check(j, self.rows, &[]);
+        self.contiguous(j).or_else(|| self.storage.compressed(self, j))
+    }
+
     /// The values of a compressed column from its stored entry `from`, as far as they lie in `rows`.
     /// Their places among those rows go to `out`.
     #[inline]
@@ -264,6 +274,17 @@ impl<'a, T: Real> Matrix<'a, T> {
             self.storage.prefetch(self, j, vector);
         }
     }
+}
+
+/// `Σ term(i)` in independent lanes, which a vector unit can hold.
+#[inline(always)]
+fn sum_in_lanes<T: Real, const LANES: usize>(len: usize, term: impl Fn(usize) -> T) -> T {
+    let mut sums = [T::ZERO; LANES];
+    let whole = len - len % sums.len();
+    for start in (0..whole).step_by(sums.len()) {
+        sums.iter_mut().enumerate().for_each(|(lane, sum)| *sum += term(start + lane));
+    }
+    (whole..len).map(term).chain(sums).fold(T::ZERO, |sum, term| sum + term)
 }
 
 impl<T: Real> core::fmt::Debug for Matrix<'_, T> {

@@ -12,10 +12,10 @@ impl<T: Real> Matrix<'_, T> {
             return self.dot(kernel, j, weights) / total;
         }
         let mut sum = T::ZERO;
-        match self.contiguous(j) {
-            Some(column) if kernel.is_vector() => {
-                let ones = [T::ONE; 64];
-                column.chunks(ones.len()).for_each(|chunk| sum += kernel.dot(chunk, &ones));
+        match kernel.is_vector().then(|| self.stored_values(j)).flatten() {
+            Some(column) => {
+                let ones = &const { [T::ONE; 256] };
+                column.chunks(ones.len()).for_each(|chunk| sum += kernel.dot(chunk, ones));
             }
             _ => self.visit(j, |_, value| sum += value),
         }
@@ -41,7 +41,7 @@ impl<T: Real> Matrix<'_, T> {
                 (spare[j], out[j])
             } else {
                 let mean = if centred { self.mean(kernel, j, inner.weights, inner.total) } else { T::ZERO };
-                (mean, self.cross(kernel, j, j, &Inner { means: (mean, mean), ..inner }))
+                (mean, self.spread(kernel, j, mean, inner))
             };
             let uncentred = mean.squared() * inner.total;
             if spread < T::EPS * uncentred && self.is_constant(j, inner.weights) {
@@ -56,6 +56,21 @@ impl<T: Real> Matrix<'_, T> {
             }
         }
         Ok(())
+    }
+
+    /// `Σ w_i (A_ij − mean)²`.
+    #[inline(always)]
+    fn spread(&self, kernel: Kernel, j: usize, mean: T, inner: Inner<T>) -> T {
+        if let Some(values) =
+            (kernel.is_vector() && inner.weights.is_empty()).then(|| self.stored_values(j)).flatten()
+        {
+            let (squares, shift) = (kernel.dot(values, values), inner.total * mean * mean);
+            // Centring afterwards is faster, and loses a bit at most while the mean is small.
+            if T::TWO * shift <= squares {
+                return squares - shift;
+            }
+        }
+        self.cross(kernel, j, j, &Inner { means: (mean, mean), ..inner })
     }
 
     #[cold]

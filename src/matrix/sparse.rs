@@ -1,6 +1,6 @@
 //! Compressed sparse matrices with any width of index.
 
-use super::{Inner, Layout, Matrix, Storage};
+use super::{Inner, Layout, Matrix, Storage, sum_in_lanes};
 use crate::error::{Argument, Error, ErrorKind, Result};
 use crate::kernel::Kernel;
 use crate::real::{Real, broadcast};
@@ -204,6 +204,10 @@ impl<T: Real, O: SparseIndex, I: SparseIndex> Storage<T> for Sparse<O, I> {
         }
     }
 
+    fn compressed<'a>(&self, matrix: &Matrix<'a, T>, j: usize) -> Option<&'a [T]> {
+        Some(Self::column(matrix, j).1)
+    }
+
     fn read<'a>(
         &self,
         matrix: &Matrix<'a, T>,
@@ -222,6 +226,10 @@ impl<T: Real, O: SparseIndex, I: SparseIndex> Storage<T> for Sparse<O, I> {
         let ((rows_a, a), (rows_b, b)) = (Self::column(matrix, columns.0), Self::column(matrix, columns.1));
         if columns.0 == columns.1 && inner.is_plain() {
             return kernel.dot(a, a);
+        }
+        if columns.0 == columns.1 && !inner.weights.is_empty() && inner.means == (T::ZERO, T::ZERO) {
+            let square = |k: usize| inner.weights[rows_a[k].index()] * a[k] * a[k];
+            return sum_in_lanes::<T, 4>(a.len(), square);
         }
         let (mut sum, mut covered, mut seen) = (T::ZERO, T::ZERO, 0);
         let mut add = |row: usize, a: T, b: T| {

@@ -28,13 +28,4 @@ impl<K: Copy + PartialOrd> Heap<'_, K> {
     pub fn build(&mut self, len: usize) {
         (0..len / 2).rev().for_each(|at| self.sift_down(at, len));
     }
-
-    /// Moves the top of the first `len` entries to the last of those places.
-    pub fn pop(&mut self, len: usize) -> (K, u32) {
-        let top = (self.keys[0], self.items[0]);
-        self.keys.swap(0, len - 1);
-        self.items.swap(0, len - 1);
-        self.sift_down(0, len - 1);
-        top
-    }
 }

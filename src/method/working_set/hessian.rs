@@ -72,8 +72,8 @@ impl<T: Real> Model<T> {
             // A loss with straight parts would otherwise allow steps without end.
             let secant =
                 (scale * totals.absolute_slope * (totals.absolute_slope / totals.value)).min(steepest);
-            let least =
-                if totals.curvature > T::ZERO { T::of(1e-5) * scale * totals.curvature } else { secant };
+            let mean = scale * totals.curvature;
+            let least = if mean > T::ZERO { T::of(1e-5) * mean.at_least(secant) } else { secant };
             let floor = (damping * steepest).at_least(least);
             for (i, curvature) in at.slopes.iter_mut().enumerate() {
                 *curvature = curvature.at_least(floor * broadcast(samples.weights, i, T::ONE));

@@ -23,7 +23,8 @@ impl<T: Real, S, W: Sweep<T>> WorkingSet<T, S, W> {
             let (fill, newton) = self.choose_tools(run, &round, free, sweeps == 0);
             if let Some(fill) = fill {
                 self.model.switch_to_gram(run, fill, sweeps > 0).await;
-                self.gram_credit = 0;
+                // The fill has used the list of active blocks as scratch.
+                (self.gram_credit, active) = (0, 0);
             }
             if newton {
                 let entry = if self.model.uses_gram { round.rates.step / 8 } else { round.entry };
@@ -45,7 +46,8 @@ impl<T: Real, S, W: Sweep<T>> WorkingSet<T, S, W> {
             run.count_steps(swept.steps);
 
             let rate = if self.model.uses_gram { round.gram_rate } else { round.rates.column };
-            let time = swept.work as u64 * rate + round.rates.step * count as u64;
+            let time = swept.work as u64 * rate
+                + round.rates.step * count as u64 * if W::CONSTRAINED { 3 } else { 1 };
             round.record(time, swept.violation);
             self.newton.earn(time);
             if let Some(offer) = round.gram.filter(|_| !self.model.uses_gram) {

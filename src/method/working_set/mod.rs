@@ -20,6 +20,7 @@ mod newton;
 mod outer;
 mod pairs;
 mod plan;
+mod ranking;
 mod round;
 mod select;
 mod slots;

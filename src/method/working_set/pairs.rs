@@ -4,28 +4,25 @@
 //! give some up. The cheapest takers are matched with the dearest givers by rank, and each pair
 //! steps by its exact curvature.
 
-use super::heap::Heap;
 use super::model::Model;
+use super::ranking::Ranking;
 use super::sweep::{Sweep, Swept};
 use crate::constraint::{PairMessage, exchange};
 use crate::real::Real;
 use crate::run::{End, Run};
-use crate::workspace::{Arena, Buf};
+use crate::workspace::Arena;
 
 pub struct Pairs<T> {
     /// The takers by price, and the givers by minus their price.
-    prices: [Buf<T>; 2],
-    slots: [Buf<u32>; 2],
+    takers: Ranking<T>,
+    givers: Ranking<T>,
 }
 
 impl<T: Real> Sweep<T> for Pairs<T> {
     const CONSTRAINED: bool = true;
 
     fn new(coordinates: usize, _: u64, _: bool, arena: &mut Arena) -> Self {
-        Self {
-            prices: [(); 2].map(|()| arena.vector(coordinates)),
-            slots: [(); 2].map(|()| arena.vector(coordinates)),
-        }
+        Self { takers: Ranking::new(coordinates, arena), givers: Ranking::new(coordinates, arena) }
     }
 
     async fn sweep(
@@ -34,33 +31,32 @@ impl<T: Real> Sweep<T> for Pairs<T> {
         run: &mut Run<'_, T>,
         count: usize,
     ) -> Result<Swept<T>, End> {
-        let (mut swept, mut lens) = (Swept { steps: count, ..Swept::default() }, [0; 2]);
+        let (mut swept, mut cheapest, mut dearest) =
+            (Swept { steps: count, ..Swept::default() }, T::INF, -T::INF);
         for position in 0..count {
             let slot = model.order[position] as usize;
             let (message, mut work) = message(model, run, slot);
-            let (gives, takes) = message.prices();
+            let (gives, takes) = if message.a == T::ZERO { (-T::INF, T::INF) } else { message.prices() };
+            (self.takers.keys[position], self.givers.keys[position]) = (takes, -gives);
+            (cheapest, dearest) = (cheapest.at_most(takes), dearest.at_least(gives));
             model.marks[slot] = u32::from(gives == takes || message.a == T::ZERO);
-            swept.free += usize::from(gives == takes);
+            swept.free += model.marks[slot] as usize;
             if message.a == T::ZERO {
                 work += step(model, run, [slot, slot], &mut swept.violation)?;
-            } else {
-                for (side, key) in [takes, -gives].into_iter().enumerate().filter(|&(_, key)| key < T::INF) {
-                    (self.prices[side][lens[side]], self.slots[side][lens[side]]) = (key, slot as u32);
-                    lens[side] += 1;
-                }
             }
             swept.work += work;
             run.spend(work).await;
         }
-        (0..2).for_each(|side| self.heap(side).build(lens[side]));
-        for matched in 0..lens[0].min(lens[1]) {
-            let [(takes, taker), (minus_gives, giver)] =
-                [0, 1].map(|side| self.heap(side).pop(lens[side] - matched));
-            if takes >= -minus_gives {
+        self.takers.rank(count, cheapest, dearest);
+        self.givers.rank(count, -dearest, -cheapest);
+        run.spend(2 * count).await;
+        while let (Some(taker), Some(giver)) = (self.takers.pop(), self.givers.pop()) {
+            if self.takers.keys[taker] >= -self.givers.keys[giver] {
                 break;
             }
-            let work = 32 + step(model, run, [taker as usize, giver as usize], &mut swept.violation)?;
-            (model.marks[taker as usize], model.marks[giver as usize]) = (1, 1);
+            let slots = [taker, giver].map(|position| model.order[position] as usize);
+            let work = 32 + step(model, run, slots, &mut swept.violation)?;
+            (model.marks[slots[0]], model.marks[slots[1]]) = (1, 1);
             swept.work += work;
             run.spend(work).await;
         }
@@ -73,13 +69,7 @@ impl<T: Real> Sweep<T> for Pairs<T> {
     }
 }
 
-impl<T: Real> Pairs<T> {
-    fn heap(&mut self, side: usize) -> Heap<'_, T> {
-        Heap { keys: &mut self.prices[side], items: &mut self.slots[side] }
-    }
-}
-
-#[inline]
+#[inline(always)]
 fn message<T: Real>(model: &Model<T>, run: &Run<T>, slot: usize) -> (PairMessage<T>, usize) {
     let (j, (gradient, work)) = (model.coordinate(slot), model.gradient(run, slot));
     let term = run.objective.penalty.term(j).unwrap_or_else(|| unreachable!());

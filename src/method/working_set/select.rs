@@ -22,8 +22,10 @@ fn wanted<T: Real>(run: &Run<T>) -> usize {
     }
     // A sweep over so few columns costs little beside the pass that chose them. So does their Gram
     // matrix if they are long, and a solution has no more free coordinates than rows.
-    let rows = run.at.state.len();
-    let least = (n / 50).min(rows / 2).max((16 * n.isqrt()).min(rows / 16));
+    let (matrix, rows) = (run.hessian().matrix, run.at.state.len());
+    // Columns that must first be copied cost more.
+    let tall = if matrix.prefers_rows() { 3 } else { 16 } * n.isqrt();
+    let least = (n / 50).min(rows / 2).max(tall.min(rows / 16));
     free + spare.min(free.max(least).max(16))
 }
 
