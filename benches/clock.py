@@ -21,7 +21,7 @@ TOLERANCES = [10.0**-digits for digits in range(1, 17)]
 #: An entrant is dropped once a run takes this many times the best finishing time.
 CLEARLY_SLOWER = 1.5
 #: A timing is the best of as many runs as fit in this many seconds, within these limits.
-PATIENCE, FEWEST_RUNS, MOST_RUNS = 0.5, 3, 200
+PATIENCE, FEWEST_RUNS, MOST_RUNS = 1.0, 5, 300
 
 
 @dataclass(frozen=True)

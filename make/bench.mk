@@ -13,3 +13,7 @@ $(RACE_VENV)/ready: benches/requirements.txt
 
 bench: $(RACE_VENV)/has-coordstep
 	$(RACE_VENV)/bin/python benches/race.py --out $(RACE_OUT) $(if $(DATA),--data $(DATA)) $(RACE)
+
+# Every event once, without peers, so that the script keeps working. Its times are not judged.
+ci:: python
+	$(PYTHON) benches/race.py --only-ours lasso/wide > /dev/null

@@ -57,4 +57,19 @@ def test_from_a_source_distribution(tmp_path, unoptimised):
 
 
 def test_from_git(tmp_path, unoptimised):
-    install_and_use(tmp_path, "--no-build-isolation", "--no-cache-dir", f"git+{ROOT.as_uri()}", **unoptimised)
+    # A repository of its own holds the files as they are now, committed or not.
+    repository = tmp_path / "coordstep.git"
+    subprocess.run(["git", "init", "--quiet", "--bare", repository], check=True)
+    git = [
+        "git",
+        f"--git-dir={repository}",
+        f"--work-tree={ROOT}",
+        "-c",
+        "user.name=test",
+        "-c",
+        "user.email=",
+    ]
+    subprocess.run([*git, "add", "--all"], cwd=ROOT, check=True)
+    subprocess.run([*git, "commit", "--quiet", "--no-gpg-sign", "--message=Snapshot"], cwd=ROOT, check=True)
+    source = f"git+{repository.as_uri()}"
+    install_and_use(tmp_path, "--no-build-isolation", "--no-cache-dir", source, **unoptimised)
