@@ -3,6 +3,8 @@
 use super::engine::Build;
 use super::machine::build;
 use crate::compact::{self, CompactNewton, CompactRcd, PriceSearch};
+use crate::dual::Dual;
+use crate::error::Argument;
 use crate::method::{
     Apcg, Coordinates, DualSide, LineSearch, Monotone, Nonmonotone, Pairs, PrimalSide, RandomPairs, Rcd,
     Sdca, Spdc, WorkingSet,
@@ -31,6 +33,8 @@ impl<T: Real> Method<T> {
 
     fn choose(problem: &Problem<T>) -> Self {
         let smooth = problem.smooth.oracle();
+        // Bad data goes to the dual too, which names it, where a primal method would blame the storage.
+        let may_have_dual = || !Dual::new(problem).is_err_and(|error| error.argument() == Argument::Method);
         match (smooth.form(), problem.constraint) {
             (Form::Opaque, None) => Self::nonmonotone(),
             (Form::Opaque, Some(_)) => Self::random_pairs(),
@@ -38,8 +42,7 @@ impl<T: Real> Method<T> {
             (Form::Explicit { hessian, .. }, Some(_)) if hessian.is_diagonal() => Self::price_search(),
             (_, Some(_)) => Self::greedy_pairs(),
             (Form::Factored { matrix, samples: Some(samples), .. }, None)
-                if !smooth.outline().smooth
-                    || (!matrix.has_columns() && crate::dual::Dual::new(problem).is_ok()) =>
+                if !smooth.outline().smooth || (!matrix.has_columns() && may_have_dual()) =>
             {
                 match (smooth.outline().intercept, samples.loss.traits().conjugate) {
                     (false, _) => Self::dual_working_set(),
