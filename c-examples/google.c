@@ -40,8 +40,8 @@ int main(void) {
         (error = coordstep_constraint_with_edges_f64(&google, NULL, 0, 1, edges, EDGES)) ||
         (error = coordstep_best_probabilities_f64(&google, 0.01, 1000, probabilities, EDGES, &workspace,
                                                   sizeof workspace, &rate)) ||
-        (error = coordstep_init_f64(&solver, &google, coordstep_method_random_pairs_f64(), &options, &workspace,
-                                    sizeof workspace)) ||
+        (error = coordstep_init_f64(&solver, &google, coordstep_method_random_pairs_f64(), &options,
+                                    &workspace, sizeof workspace)) ||
         (error = coordstep_solve_f64(solver, &report))) {
         char message[COORDSTEP_MESSAGE_BYTES];
         fprintf(stderr, "%s\n", coordstep_error_message(error, message, sizeof message));

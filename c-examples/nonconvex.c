@@ -26,7 +26,8 @@ static int32_t gradient(void *user, const double *x, size_t block, size_t start,
     for (size_t k = 0; k < len; k++) out[k] = 0;
     for (int i = 0; i < SAMPLES; i++) {
         double t = data->time[i], envelope = exp(-x[1] * t), fit = oscillation(x, t);
-        double slopes[PARAMETERS] = {envelope * cos(x[2] * t), -t * fit, -t * x[0] * envelope * sin(x[2] * t)};
+        double slopes[PARAMETERS] = {envelope * cos(x[2] * t), -t * fit,
+                                     -t * x[0] * envelope * sin(x[2] * t)};
         for (size_t k = 0; k < len; k++) out[k] += (fit - data->signal[i]) * slopes[start + k];
     }
     return 0;
@@ -41,8 +42,11 @@ int main(void) {
         data.signal[i] = oscillation(truth, data.time[i]);
     }
 
-    const coordstep_function_f64 function = {
-        .size = sizeof function, .dimension = PARAMETERS, .value = squared_error, .gradient = gradient, .user = &data};
+    const coordstep_function_f64 function = {.size = sizeof function,
+                                             .dimension = PARAMETERS,
+                                             .value = squared_error,
+                                             .gradient = gradient,
+                                             .user = &data};
     coordstep_problem_f64 fit;
     coordstep_solver_f64 *solver;
     coordstep_report_f64 report = {.size = sizeof report};
@@ -58,7 +62,7 @@ int main(void) {
         fprintf(stderr, "%s\n", coordstep_error_message(error, message, sizeof message));
         return 1;
     }
-    printf("%s: amplitude %.4f, decay %.4f, frequency %.4f\n", coordstep_status_name(report.status), report.x[0],
-           report.x[1], report.x[2]);
+    printf("%s: amplitude %.4f, decay %.4f, frequency %.4f\n", coordstep_status_name(report.status),
+           report.x[0], report.x[1], report.x[2]);
     return report.status != COORDSTEP_STATUS_STATIONARY;
 }

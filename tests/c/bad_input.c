@@ -2,13 +2,15 @@
 
 #include "support.h"
 
-static const named_method calling[] = {PRIMAL(auto), PRIMAL(rcd), PRIMAL(apcg), PRIMAL(nonmonotone), PRIMAL(line_search)};
+static const named_method calling[] = {PRIMAL(auto), PRIMAL(rcd), PRIMAL(apcg), PRIMAL(nonmonotone),
+                                       PRIMAL(line_search)};
 
 static const real ones[] = {1, 1, 1, 1};
 static C(problem) problem;
 static real bad;
 
-static coordstep_error huber(const real *x, const real *y, const real *weights, real delta, real l1, real l2) {
+static coordstep_error huber(const real *x, const real *y, const real *weights, real delta, real l1,
+                             real l2) {
     OK(C(problem_linear)(&problem, matrix_of(4, 2, x), y, weights, C(loss_huber)(), delta, false));
     OK(C(penalty_elastic_net)(&problem, l1, l2, NULL, 0, NULL, NULL, 0));
     return start(&problem);
@@ -30,7 +32,8 @@ static void linear_inputs(void) {
     REFUSED(start(&problem), NOT_FINITE, TOLERANCE);
 }
 
-static coordstep_error qp(const real *p, const real *q, const real *factors, const real *lower, const real *upper) {
+static coordstep_error qp(const real *p, const real *q, const real *factors, const real *lower,
+                          const real *upper) {
     OK(C(problem_qp)(&problem, matrix_of(2, 2, p), q, NULL, NULL, 0));
     OK(C(penalty_elastic_net)(&problem, 1, 0, factors, 2, lower, upper, 2));
     return start(&problem);
@@ -60,7 +63,8 @@ static void failing_callbacks(void) {
     const real q[] = {-2, 3};
     for (int k = 0; k < 32; k++) {
         int which = k % 4, by_code = k / 4 % 2, both = k / 16;
-        mischief plan = {.calls_left = k / 8 % 2, .code = -by_code, .result = by_code ? 0 : bad}, *in[4] = {NULL};
+        mischief plan = {.calls_left = k / 8 % 2, .code = -by_code, .result = by_code ? 0 : bad},
+                 *in[4] = {NULL};
         in[which] = &plan;
         const C(function) function = distance_function(in[0], in[1]);
         const C(prox) prox = absolute_prox(in[2], in[3]);
@@ -119,7 +123,8 @@ static void layouts(void) {
     REFUSED(three_by_two(I32(0, 1, 0, 2), I32(0, -1, 4)), BAD_OFFSETS, MATRIX);
     REFUSED(three_by_two(I32(0, 1, 0, 2), I32(0, 2, 3)), BAD_OFFSETS, MATRIX);
     // An index whose low 32 bits are in range.
-    REFUSED(C(matrix_csc_i64)(&matrix, ones, (const int64_t[]){INT64_C(1) << 32}, (const int64_t[]){0, 1}, 1, 1, 1),
+    REFUSED(C(matrix_csc_i64)(&matrix, ones, (const int64_t[]){INT64_C(1) << 32}, (const int64_t[]){0, 1}, 1,
+                              1, 1),
             INDEX_OUT_OF_RANGE, MATRIX);
 
     const size_t beyond = (size_t)COORDSTEP_MAX_DIMENSION + 1, root = (size_t)1 << (4 * sizeof(size_t));

@@ -3,7 +3,9 @@
 #include "support.h"
 
 // Through void *, since the point is to pass what the compiler would refuse.
-static void *disguised(const void *pointer, size_t bytes_on) { return (void *)((uintptr_t)pointer + bytes_on); }
+static void *disguised(const void *pointer, size_t bytes_on) {
+    return (void *)((uintptr_t)pointer + bytes_on);
+}
 
 #define OTHER_WIDTH(name) BY_WIDTH(coordstep_##name##_f64, coordstep_##name##_f32)
 
@@ -21,7 +23,8 @@ static void null_pointers(void) {
 
     REFUSED(C(matrix_row_major)(NULL, design, 4, 2), NULL_POINTER, MATRIX);
     REFUSED(C(matrix_row_major)(&matrix, NULL, 4, 2), NULL_POINTER, MATRIX);
-    REFUSED(C(matrix_csc_u16)(&matrix, design, NULL, (const uint16_t[]){0, 1}, 1, 1, 1), NULL_POINTER, MATRIX);
+    REFUSED(C(matrix_csc_u16)(&matrix, design, NULL, (const uint16_t[]){0, 1}, 1, 1, 1), NULL_POINTER,
+            MATRIX);
     REFUSED(C(matrix_csc_u16)(&matrix, design, (const uint16_t[]){0}, NULL, 1, 1, 1), NULL_POINTER, MATRIX);
     REFUSED(C(problem_lasso)(NULL, x, targets, 1, false), NULL_POINTER, PROBLEM);
     REFUSED(C(problem_lasso)(&problem, NULL, targets, 1, false), NULL_POINTER, MATRIX);
@@ -65,11 +68,12 @@ static void misaligned_pointers(void) {
     OK(start(&problem));
     REFUSED(C(matrix_row_major)(&matrix, disguised(design, 1), 2, 2), MISALIGNED, MATRIX);
     REFUSED(C(matrix_row_major)(disguised(&problem, 2), design, 2, 2), MISALIGNED, MATRIX);
-    REFUSED(C(problem_lasso)(&problem, matrix_of(2, 2, design), disguised(targets, 2), 1, false), MISALIGNED, TARGETS);
+    REFUSED(C(problem_lasso)(&problem, matrix_of(2, 2, design), disguised(targets, 2), 1, false), MISALIGNED,
+            TARGETS);
     REFUSED(start(disguised(&problem, 1)), MISALIGNED, PROBLEM);
     for (size_t offset = 1; offset < 8; offset++)
-        REFUSED(C(init)(&solver, &problem, method.choose(), NULL, disguised(workspace, offset), 65536), MISALIGNED,
-                WORKSPACE);
+        REFUSED(C(init)(&solver, &problem, method.choose(), NULL, disguised(workspace, offset), 65536),
+                MISALIGNED, WORKSPACE);
     REFUSED(C(init)(&solver, &problem, method.choose(), NULL, workspace, SIZE_MAX), TOO_LARGE, WORKSPACE);
     REFUSED(C(solve)(disguised(solver, 1), &report), MISALIGNED, SOLVER);
     REFUSED(C(solve)(solver, disguised(&report, 1)), MISALIGNED, OUTPUT);
@@ -93,7 +97,8 @@ static void overlaps(void) {
     REFUSED(C(init)(&solver, &problem, rcd, &inside.options, &inside, sizeof inside), OVERLAP, WORKSPACE);
     REFUSED(C(init)(&inside.solver, &problem, rcd, NULL, &inside, sizeof inside), OVERLAP, SOLVER);
     REFUSED(C(workspace_size)(&problem, rcd, NULL, &size, &size), OVERLAP, OUTPUT);
-    REFUSED(C(problem_lasso)(disguised(&inside, 0), matrix_of(4, 2, design), inside.y, 1, false), OVERLAP, PROBLEM);
+    REFUSED(C(problem_lasso)(disguised(&inside, 0), matrix_of(4, 2, design), inside.y, 1, false), OVERLAP,
+            PROBLEM);
     REFUSED(C(matrix_diagonal)(disguised(&inside, 0), inside.y, 4), OVERLAP, MATRIX);
     REFUSED(C(constraint)(&problem, disguised(&problem, 16), 2, 1), OVERLAP, PROBLEM);
     REFUSED(C(predict)(matrix_of(4, 2, design), both, 2, 0, both, 4), OVERLAP, OUTPUT);
@@ -108,7 +113,8 @@ static void overlaps(void) {
     enum { ARRAYS = 11 };
     for (int k = 0; k <= ARRAYS; k++) {
         static const uint16_t rows[] = {0}, offsets[] = {0, 1};
-        const void *at[ARRAYS] = {design, rows, offsets, design, design, design, design, design, design, design, design};
+        const void *at[ARRAYS] = {design, rows,   offsets, design, design, design,
+                                  design, design, design,  design, design};
         C(matrix) matrix;
         if (k < ARRAYS) at[k] = memcpy(within, at[k], 2 + 2 * (k == 2));
         OK(C(matrix_csc_u16)(&matrix, at[0], at[1], at[2], 1, 1, 1));
@@ -128,16 +134,14 @@ static void overlaps(void) {
 
 static void refuses_solver(C(solver) *which, uint32_t kind) {
     const coordstep_error errors[] = {
-        C(run)(which, 1, &report),
-        C(solve)(which, &report),
-        C(get_report)(which, &report),
-        C(set_start)(which, targets, 2, 0),
-        C(set_limits)(which, 1, 1),
-        C(update)(which, &problem, COORDSTEP_CHANGE_VECTORS),
+        C(run)(which, 1, &report),      C(solve)(which, &report),
+        C(get_report)(which, &report),  C(set_start)(which, targets, 2, 0),
+        C(set_limits)(which, 1, 1),     C(update)(which, &problem, COORDSTEP_CHANGE_VECTORS),
         C(path_at)(which, &problem, 1),
     };
     for (size_t k = 0; k < COUNT(errors); k++)
-        CHECK(coordstep_error_kind(errors[k]) == kind && coordstep_error_argument(errors[k]) == COORDSTEP_ARGUMENT_SOLVER);
+        CHECK(coordstep_error_kind(errors[k]) == kind &&
+              coordstep_error_argument(errors[k]) == COORDSTEP_ARGUMENT_SOLVER);
 }
 
 static void things_that_were_never_initialised(void) {
@@ -178,9 +182,12 @@ static void wrong_widths_and_types(void) {
     OK(start(&problem));
     REFUSED(OTHER_WIDTH(set_limits)(disguised(solver, 0), 1, 1), NOT_INITIALISED, SOLVER);
     REFUSED(OTHER_WIDTH(blocks_uniform)(disguised(&problem, 0), 1), NOT_INITIALISED, PROBLEM);
-    REFUSED(OTHER_WIDTH(matrix_transposed)(disguised(&problem, 0), disguised(matrix, 0)), NOT_INITIALISED, MATRIX);
-    REFUSED(C(workspace_size)(&problem, disguised(OTHER_WIDTH(method_rcd)(), 0), NULL, NULL, NULL), NOT_INITIALISED, METHOD);
-    REFUSED(C(problem_linear)(&problem, matrix, targets, NULL, disguised(OTHER_WIDTH(loss_squared)(), 0), 0, false),
+    REFUSED(OTHER_WIDTH(matrix_transposed)(disguised(&problem, 0), disguised(matrix, 0)), NOT_INITIALISED,
+            MATRIX);
+    REFUSED(C(workspace_size)(&problem, disguised(OTHER_WIDTH(method_rcd)(), 0), NULL, NULL, NULL),
+            NOT_INITIALISED, METHOD);
+    REFUSED(C(problem_linear)(&problem, matrix, targets, NULL, disguised(OTHER_WIDTH(loss_squared)(), 0), 0,
+                              false),
             NOT_INITIALISED, LOSS);
     REFUSED(start(disguised(matrix, 0)), NOT_INITIALISED, PROBLEM);
     options.sampling = disguised(OTHER_WIDTH(sampling_cyclic)(), 0);
@@ -215,13 +222,16 @@ static void messages(void) {
     char text[COORDSTEP_MESSAGE_BYTES];
     OK(C(problem_lasso)(&problem, matrix_of(4, 2, design), REALS(1, 2, NAN, 4), 1, false));
     coordstep_error error = start(&problem);
-    CHECK(!strcmp(coordstep_error_message(error, text, sizeof text), "targets holds NaN or infinity (index 2)"));
+    CHECK(!strcmp(coordstep_error_message(error, text, sizeof text),
+                  "targets holds NaN or infinity (index 2)"));
     CHECK((uint8_t)error != 0 && coordstep_error_needed_bytes(error) == 0);
     CHECK(!strcmp(coordstep_error_message(error, text, 5), "targ") && text[5] == 't');
-    CHECK(!*coordstep_error_message(error, text, 0) && *text == 't' && !*coordstep_error_message(error, NULL, 9));
+    CHECK(!*coordstep_error_message(error, text, 0) && *text == 't' &&
+          !*coordstep_error_message(error, NULL, 9));
     CHECK(!strcmp(coordstep_error_message(0, text, sizeof text), "no error"));
     CHECK(!strcmp(coordstep_error_message(coordstep_error_new(0, 256), text, sizeof text), "unknown error"));
-    CHECK(REFUSED(coordstep_error_new(COORDSTEP_ERROR_EMPTY, COORDSTEP_ARGUMENT_EDGES), EMPTY, EDGES) == SIZE_MAX);
+    CHECK(REFUSED(coordstep_error_new(COORDSTEP_ERROR_EMPTY, COORDSTEP_ARGUMENT_EDGES), EMPTY, EDGES) ==
+          SIZE_MAX);
     size_t longest = 0;
     for (uint64_t codes = 0; codes < 1 << 14; codes++) {
         size_t len = strlen(coordstep_error_message(codes | UINT64_MAX << 16, text, sizeof text));
@@ -234,8 +244,13 @@ static void messages(void) {
 }
 
 int main(void) {
-    void (*const tests[])(void) = {null_pointers, misaligned_pointers, overlaps, things_that_were_never_initialised,
-                                   wrong_widths_and_types, re_entry, messages};
+    void (*const tests[])(void) = {null_pointers,
+                                   misaligned_pointers,
+                                   overlaps,
+                                   things_that_were_never_initialised,
+                                   wrong_widths_and_types,
+                                   re_entry,
+                                   messages};
     for (size_t k = 0; k < COUNT(tests); k++) reset(), tests[k]();
     return finish();
 }

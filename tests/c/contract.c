@@ -30,7 +30,8 @@ static void exact_workspace(void) {
     memset(after, 0xA5, GUARD);
     const size_t too_few[] = {0, 3, 8, 33, minimum - 1};
     for (size_t k = 0; k < COUNT(too_few); k++) {
-        coordstep_error error = C(init)(&solver, &problem, method.choose(), &options, room + GUARD, too_few[k]);
+        coordstep_error error =
+            C(init)(&solver, &problem, method.choose(), &options, room + GUARD, too_few[k]);
         CHECK(REFUSED(error, WORKSPACE_TOO_SMALL, WORKSPACE) == SIZE_MAX);
         CHECK(coordstep_error_needed_bytes(error) == minimum);
     }

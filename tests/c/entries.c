@@ -18,12 +18,12 @@ static void is_the_tall_design(coordstep_error error) {
     SOLVES(&problem, 1.25, 0.25);
 }
 
-#define SPARSE(suffix, index, offset)                                                                   \
-    do {                                                                                                \
-        static const index rows[] = {0, 1, 2, 3, 0, 1, 2, 3}, columns[] = {0, 1, 0, 1, 0, 1, 0, 1};     \
-        static const offset column_starts[] = {0, 4, 8}, row_starts[] = {0, 2, 4, 6, 8, 8};             \
+#define SPARSE(suffix, index, offset)                                                                  \
+    do {                                                                                               \
+        static const index rows[] = {0, 1, 2, 3, 0, 1, 2, 3}, columns[] = {0, 1, 0, 1, 0, 1, 0, 1};    \
+        static const offset column_starts[] = {0, 4, 8}, row_starts[] = {0, 2, 4, 6, 8, 8};            \
         is_the_tall_design(C(matrix_csc_##suffix)(&matrix, by_columns, rows, column_starts, 8, 5, 2)); \
-        is_the_tall_design(C(matrix_csr_##suffix)(&matrix, design, columns, row_starts, 8, 5, 2));      \
+        is_the_tall_design(C(matrix_csr_##suffix)(&matrix, design, columns, row_starts, 8, 5, 2));     \
     } while (0)
 
 static void storages(void) {
@@ -45,14 +45,15 @@ static void losses(void) {
         const C(loss) *loss;
         real parameter, l2, w;
     } cases[] = {
-        {C(loss_squared)(), 0, 3, 0.25},        {C(loss_huber)(), 0.5, 4, 0.125},
-        {C(loss_cauchy)(), 0.5, 0.5, 0.5},      {C(loss_logistic)(), 0, (real)(1 / (1 + exp(1))), 1},
-        {C(loss_hinge)(), 0, 2, 0.5},           {C(loss_smoothed_hinge)(), 0.5, 0.5, 0.8},
+        {C(loss_squared)(), 0, 3, 0.25},      {C(loss_huber)(), 0.5, 4, 0.125},
+        {C(loss_cauchy)(), 0.5, 0.5, 0.5},    {C(loss_logistic)(), 0, (real)(1 / (1 + exp(1))), 1},
+        {C(loss_hinge)(), 0, 2, 0.5},         {C(loss_smoothed_hinge)(), 0.5, 0.5, 0.8},
         {C(loss_squared_hinge)(), 0, 3, 0.4},
     };
     const real *signs = REALS(1, -1);
     for (size_t k = 0; k < COUNT(cases); k++) {
-        OK(C(problem_linear)(&problem, matrix_of(2, 1, signs), signs, NULL, cases[k].loss, cases[k].parameter, false));
+        OK(C(problem_linear)(&problem, matrix_of(2, 1, signs), signs, NULL, cases[k].loss, cases[k].parameter,
+                             false));
         OK(C(penalty_elastic_net)(&problem, 0, cases[k].l2, NULL, 0, NULL, NULL, 0));
         OK(start(&problem));
         if (cases[k].loss == C(loss_cauchy)()) ENDS(STATIONARY, cases[k].w);
@@ -95,8 +96,10 @@ static void constraints(void) {
     OK(C(problem_google)(&problem, matrix_of(2, 2, REALS(-1, 0.25, 1, -0.25)), REALS(0, 0)));
     SOLVES(&problem, 0.2, 0.8);
 
-    const C(pair_message) first = {.size = sizeof first, .x = 1, .gradient = 2, .curvature = 1, .a = 1, .upper = 9};
-    C(pair_message) second = {.size = sizeof second, .x = 3, .gradient = 7, .curvature = 2, .a = 1, .l1 = 1, .upper = 9};
+    const C(pair_message) first = {
+        .size = sizeof first, .x = 1, .gradient = 2, .curvature = 1, .a = 1, .upper = 9};
+    C(pair_message) second = {
+        .size = sizeof second, .x = 3, .gradient = 7, .curvature = 2, .a = 1, .l1 = 1, .upper = 9};
     real out[2];
     OK(C(pair_step)(&first, &second, out));
     CHECK(out[0] == 3 && out[1] == 1);
@@ -118,7 +121,8 @@ static void graphs(void) {
     OK(C(best_probabilities)(&problem, 1e-3, 1000, best, 3, room, sizeof room, &rate));
     CHECK(rate.lambda2 <= 0.05001 && rate.upper_bound >= 0.04999 && rate.upper_bound <= 1.001 * rate.lambda2);
     WITHIN(best[1], 0.4, 0.01);
-    REFUSED(C(best_probabilities)(&problem, 1e-3, 9, &rate.lambda2, 3, room, sizeof room, &rate), OVERLAP, OUTPUT);
+    REFUSED(C(best_probabilities)(&problem, 1e-3, 9, &rate.lambda2, 3, room, sizeof room, &rate), OVERLAP,
+            OUTPUT);
     REFUSED(C(get_pair_rate)(&problem, NULL, room, 16, &rate), WORKSPACE_TOO_SMALL, WORKSPACE);
 }
 
@@ -175,7 +179,8 @@ static void each_option_matters(void) {
     MATTERS(rcd, options.sampling = C(sampling_cyclic)());
     MATTERS(rcd, options.sampling = C(sampling_importance)());
     MATTERS(rcd, options.exponent = 4);
-    MATTERS(rcd, options.sampling = C(sampling_probabilities)(), options.probabilities = odds, options.probabilities_len = 8);
+    MATTERS(rcd, options.sampling = C(sampling_probabilities)(), options.probabilities = odds,
+            options.probabilities_len = 8);
     MATTERS(rcd, options.regularisation = 0.1);
     MATTERS(rcd, options.max_steps = 5);
     options.sampling = NULL;
@@ -203,12 +208,14 @@ static void limits_and_kernels(void) {
     NEAR(options.regularisation * 6.5, 0.125);
     WITHIN((double)options.max_steps, 2 * 4 * 6.5 / 0.125 * log(2 * 3.25 / (0.01 * 0.125)), 1);
     OK(start_and_solve(&problem));
-    CHECK(report.objective > 1.75 && report.objective <= 1.75 + 0.125 && report.kernel == coordstep_kernel_detect());
+    CHECK(report.objective > 1.75 && report.objective <= 1.75 + 0.125 &&
+          report.kernel == coordstep_kernel_detect());
 }
 
 int main(void) {
-    void (*const tests[])(void) = {storages, losses, penalties, constraints, graphs,
-                                   paths_and_predictions, each_option_matters, limits_and_kernels};
+    void (*const tests[])(void) = {
+        storages,          losses, penalties, constraints, graphs, paths_and_predictions, each_option_matters,
+        limits_and_kernels};
     for (size_t k = 0; k < COUNT(tests); k++) reset(), tests[k]();
     return finish();
 }

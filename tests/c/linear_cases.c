@@ -2,13 +2,15 @@
 
 #include "support.h"
 
-static const named_method nonconvex[] = {PRIMAL(auto), PRIMAL(working_set), PRIMAL(nonmonotone), PRIMAL(line_search)};
+static const named_method nonconvex[] = {PRIMAL(auto), PRIMAL(working_set), PRIMAL(nonmonotone),
+                                         PRIMAL(line_search)};
 static const named_method hinge[] = {DUAL(auto), DUAL(dual_working_set), DUAL(sdca), DUAL(dual_apcg)};
 static const named_method biased_hinge[] = {DUAL(auto), DUAL(dual_pairs)};
 
 static C(problem) problem;
 
-static void least_squares(const C(matrix) *matrix, const real *y, const real *weights, bool intercept, real l1, real l2) {
+static void least_squares(const C(matrix) *matrix, const real *y, const real *weights, bool intercept,
+                          real l1, real l2) {
     OK(C(problem_linear)(&problem, matrix, y, weights, C(loss_squared)(), 0, intercept));
     OK(C(penalty_elastic_net)(&problem, l1, l2, NULL, 0, NULL, NULL, 0));
 }
@@ -58,7 +60,8 @@ static double noisy_objective(const real *x) {
     double sum = 0;
     for (size_t i = 0; i < NOISY_ROWS; i++) {
         double residual = noisy_targets[i];
-        for (size_t j = 0; j < NOISY_COLUMNS; j++) residual -= (double)noisy_design[i * NOISY_COLUMNS + j] * x[j];
+        for (size_t j = 0; j < NOISY_COLUMNS; j++)
+            residual -= (double)noisy_design[i * NOISY_COLUMNS + j] * x[j];
         sum += residual * residual / (2 * NOISY_ROWS);
     }
     for (size_t j = 0; j < NOISY_COLUMNS; j++) sum += fabs(x[j]) / 32;
@@ -211,8 +214,8 @@ static void permuted_groups(void) {
     OK(C(blocks_from_offsets)(&problem, (const size_t[]){0, 2, 3}, 3));
     OK(C(penalty_group_lasso)(&problem, 1, 0, NULL, 0, false));
     SOLVES(&problem, 2.4, 3.2, 1);
-    least_squares(matrix_of(4, 3, REALS(1, 1, 1, -1, -1, 1, -1, 1, -1, 1, -1, -1)), REALS(9, -3, -1, -5), NULL,
-                  false, 0, 0);
+    least_squares(matrix_of(4, 3, REALS(1, 1, 1, -1, -1, 1, -1, 1, -1, 1, -1, -1)), REALS(9, -3, -1, -5),
+                  NULL, false, 0, 0);
     OK(C(blocks_from_offsets)(&problem, (const size_t[]){0, 1, 3}, 3));
     OK(C(penalty_group_lasso)(&problem, 1, 0, NULL, 0, false));
     SOLVES(&problem, 1, 3.2, 2.4);

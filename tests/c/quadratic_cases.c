@@ -2,7 +2,8 @@
 
 #include "support.h"
 
-static const named_method allocating[] = {PRIMAL(auto), PRIMAL(price_search), PRIMAL(greedy_pairs), PRIMAL(random_pairs)};
+static const named_method allocating[] = {PRIMAL(auto), PRIMAL(price_search), PRIMAL(greedy_pairs),
+                                          PRIMAL(random_pairs)};
 
 static const real identity[] = {1, 0, 0, 1}, q[] = {-2, 3};
 static C(problem) problem;

@@ -43,7 +43,8 @@ void check_near(double value, double expected, double allowed, const char *file,
 size_t check_error(coordstep_error error, uint32_t kind, uint32_t argument, const char *file, int line) {
     char message[COORDSTEP_MESSAGE_BYTES];
     bool expected = coordstep_error_kind(error) == kind && coordstep_error_argument(error) == argument;
-    check(expected && !error == !kind, file, line, "%s", coordstep_error_message(error, message, sizeof message));
+    check(expected && !error == !kind, file, line, "%s",
+          coordstep_error_message(error, message, sizeof message));
     return coordstep_error_index(error);
 }
 
@@ -97,7 +98,8 @@ const C(matrix) *matrix_of(size_t rows, size_t columns, const real *by_rows) {
         OK((rows_first ? C(matrix_csr_i32) : C(matrix_csc_i32))(&matrix, matrix_values, indices, offsets,
                                                                 (size_t)stored, rows, columns));
     else
-        OK((rows_first ? C(matrix_row_major) : C(matrix_column_major))(&matrix, matrix_values, rows, columns));
+        OK((rows_first ? C(matrix_row_major) : C(matrix_column_major))(&matrix, matrix_values, rows,
+                                                                       columns));
     return &matrix;
 }
 
@@ -131,7 +133,8 @@ C(problem) noisy_lasso(void) {
         for (size_t j = 0; j < NOISY_COLUMNS; j++) row[j] = shared + noise();
         noisy_targets[i] = 2 * row[0] - row[3] + noise();
     }
-    OK(C(problem_lasso)(&problem, matrix_of(NOISY_ROWS, NOISY_COLUMNS, noisy_design), noisy_targets, 0.03125, false));
+    OK(C(problem_lasso)(&problem, matrix_of(NOISY_ROWS, NOISY_COLUMNS, noisy_design), noisy_targets, 0.03125,
+                        false));
     return problem;
 }
 
@@ -150,7 +153,8 @@ static int32_t distance_value(void *user, const real *x, real *value) {
     return misbehave(((mischief **)user)[0], value);
 }
 
-static int32_t distance_gradient(void *user, const real *x, size_t block, size_t first, size_t len, real *out) {
+static int32_t distance_gradient(void *user, const real *x, size_t block, size_t first, size_t len,
+                                 real *out) {
     if (block * len != first) return 1;
     for (size_t k = 0; k < len; k++) out[k] = x[first + k] - centre[first + k];
     return misbehave(((mischief **)user)[1], out);
@@ -161,11 +165,18 @@ C(function) distance_function(mischief *in_value, mischief *in_gradient) {
     static mischief *plans[2];
     plans[0] = in_value;
     plans[1] = in_gradient;
-    return (C(function)){.size = sizeof(C(function)), .is_convex = 1, .dimension = 2, .value = distance_value,
-                         .gradient = distance_gradient, .user = plans, .lipschitz = lipschitz, .lipschitz_len = 2};
+    return (C(function)){.size = sizeof(C(function)),
+                         .is_convex = 1,
+                         .dimension = 2,
+                         .value = distance_value,
+                         .gradient = distance_gradient,
+                         .user = plans,
+                         .lipschitz = lipschitz,
+                         .lipschitz_len = 2};
 }
 
-static int32_t absolute_value(void *user, const real *x, size_t block, size_t first, size_t len, real *value) {
+static int32_t absolute_value(void *user, const real *x, size_t block, size_t first, size_t len,
+                              real *value) {
     if (block * len != first) return 1;
     *value = 0;
     for (size_t k = 0; k < len; k++) *value += x[k] < 0 ? -x[k] : x[k];
@@ -182,6 +193,9 @@ C(prox) absolute_prox(mischief *in_value, mischief *in_prox) {
     static mischief *plans[2];
     plans[0] = in_value;
     plans[1] = in_prox;
-    return (C(prox)){
-        .size = sizeof(C(prox)), .is_convex = 1, .value = absolute_value, .prox = absolute_step, .user = plans};
+    return (C(prox)){.size = sizeof(C(prox)),
+                     .is_convex = 1,
+                     .value = absolute_value,
+                     .prox = absolute_step,
+                     .user = plans};
 }
