@@ -171,8 +171,8 @@ impl<T: Real, R: Acceptance<T>> LineSearch<T, R> {
             let trial = self.try_step(run, block, theta)?;
             if let Some(next) = trial.and_then(|trial| self.rule.judge(&trial, theta, reference)) {
                 run.at.x[block.range()].copy_from_slice(&run.at.block[..block.len()]);
-                self.thetas[block.index] =
-                    next.within((T::ROOT_EPS * reference).at_least(T::min_positive_value()), reference / T::EPS);
+                self.thetas[block.index] = next
+                    .within((T::ROOT_EPS * reference).at_least(T::min_positive_value()), reference / T::EPS);
                 run.spend(2 * work).await;
                 break;
             }

@@ -183,8 +183,7 @@ impl<T: Real> RandomPairs<T> {
         let step = T::ONE / blocks.iter().fold(T::ZERO, |sum, block| sum + self.lipschitz[block.index]);
         // Projecting twice leaves an error relative to the step, not to the gradient.
         coordinates().for_each(|k| run.at.gradient[k] -= price * a(k));
-        let rest =
-            coordinates().fold(T::ZERO, |sum, k| sum + a(k) * run.at.gradient[k]) * per_length;
+        let rest = coordinates().fold(T::ZERO, |sum, k| sum + a(k) * run.at.gradient[k]) * per_length;
         for k in coordinates() {
             let value = run.at.x[k] - step * (run.at.gradient[k] - rest * a(k));
             if !value.finite() {

@@ -12,6 +12,8 @@ use crate::smooth::Form;
 pub struct Verdict<T> {
     pub survey: Survey<T>,
     pub gap: T,
+    /// The share of the gap that only allows for rounding.
+    pub rounding: T,
     /// The size of the objective, to which the tolerance is relative.
     pub scale: T,
 }
@@ -56,13 +58,14 @@ impl<T: Real> Run<'_, T> {
         // Where all targets are zero, only `x` tells how small a perfect fit is.
         let unscaled = self.at.floor == T::ZERO && matches!(self.form, Form::Factored { .. });
         let scale = magnitude + if unscaled { T::EPS * survey.size } else { self.at.floor };
-        self.verdict = Verdict { survey, gap: T::INF, scale };
+        self.verdict = Verdict { survey, gap: T::INF, rounding: T::ZERO, scale };
         let gap = if self.has_gap() { self.duality_gap() } else { self.kkt_residual() };
         // The objective itself, and `x`, are known to rounding only. In a gap, which is like a
         // squared residual, the state's error adds to the root.
         let cross = if self.has_gap() { gap.sqrt().weighted(survey.size.sqrt()) } else { T::ZERO };
-        let rounding = T::EPS * (T::TWO * (magnitude + cross) + self.evaluation.kinks + T::EPS * survey.size);
-        self.verdict.gap = gap + slack + rounding;
+        let rounding = T::EPS
+            * (T::TWO * (magnitude + cross) + self.evaluation.kinks + T::EPS * self.bend() * survey.size);
+        (self.verdict.gap, self.verdict.rounding) = (gap + slack + rounding, rounding);
     }
 
     /// The least gap among three dual points: the slopes as they are, the slopes scaled down until
@@ -92,59 +95,18 @@ impl<T: Real> Run<'_, T> {
         gap.at_most(loss + survey.value)
     }
 
-    fn is_convex(&self) -> bool {
-        self.outline.convex && self.at.duality != Duality::Nonconvex
-    }
-
-    /// A convex problem's error is about the violation over the least eigenvalue of the scaled
-    /// Hessian. That is unknown, so it is taken to be an eighth of the machine epsilon.
-    /// Only the share that rounding explains is judged more kindly, by the curvature along `x`.
-    fn hidden_error(&self) -> T {
-        let Verdict { survey, scale, .. } = self.verdict;
-        // A loss passes errors on only as far as it curves here.
-        let bend = match self.form {
+    /// The loss's curvature here, as a share of its greatest. It passes errors on only so far.
+    pub(super) fn bend(&self) -> T {
+        match self.form {
             Form::Factored { samples: Some(samples), exact: false, .. } => {
                 (self.evaluation.curvature / samples.loss.traits().max_curvature).at_least(T::EPS.squared())
             }
             _ => T::ONE,
-        };
-        let terms = T::count(survey.free + 16) * scale + T::of(4.0) * self.evaluation.gradient_scale;
-        let noise = (T::EPS * (T::EPS * (T::of(4.0) * bend * survey.size + terms))).at_most(survey.violation);
-        // The size of `f` at zero, where that is known.
-        let signal = if let Form::Factored { .. } = self.form { self.at.floor / T::EPS } else { T::ZERO };
-        let flatness = (T::of(2048.0) * survey.size / (scale + signal)).min(T::of(8.0) / T::EPS);
-        T::of(8.0) * (survey.violation - noise) / bend / T::EPS + noise * flatness
+        }
     }
 
-    /// The size of a prox-gradient step relative to the objective's, in the objective's units.
-    fn kkt_residual(&self) -> T {
-        let Verdict { survey, scale, .. } = self.verdict;
-        let mut violation = survey.violation;
-        if self.objective.penalty.term(0).is_none() {
-            // Found as a difference of points, it misses steps too small to change `x`.
-            violation += T::EPS * (T::EPS * survey.size);
-        }
-        let mut reference = T::TWO * scale;
-        if self.evaluation.gradient_scale > T::ZERO {
-            reference = reference.at_most(self.evaluation.gradient_scale);
-        }
-        let mut residual = if violation == T::ZERO {
-            T::ZERO
-        } else if violation < reference {
-            scale * (violation / reference).sqrt()
-        } else {
-            violation.at_least(scale)
-        };
-        if self.is_convex() && self.outline.has_lipschitz {
-            residual = residual.at_least(self.hidden_error().at_most(scale + residual));
-        }
-        match self.form {
-            // No loss is negative, so a perfect fit needs no other proof.
-            Form::Factored { samples: Some(_), .. } if survey.value == T::ZERO => {
-                residual.at_most(self.evaluation.value.at_least(violation))
-            }
-            _ => residual,
-        }
+    pub(super) fn is_convex(&self) -> bool {
+        self.outline.convex && self.at.duality != Duality::Nonconvex
     }
 
     /// Whether the verdict meets the tolerance. NaN does not.
@@ -188,7 +150,7 @@ impl<T: Real> Run<'_, T> {
             // The dual's slopes are minus the weights, and its constraint's price is the intercept.
             let weights = self.at.slopes.iter().map(|&slope| T::ZERO - slope).chain([report.multiplier]);
             self.at.primal.iter_mut().zip(weights).for_each(|(out, weight)| *out = weight);
-            report.objective = gap - objective;
+            report.objective = gap - self.verdict.rounding.at_most(T::max_value()) - objective;
         }
         self.shared.report.set(report);
     }

@@ -1,6 +1,7 @@
 //! A solve in progress: the iterate that every method moves, and the certificate that ends it.
 
 mod certificate;
+mod kkt;
 mod measure;
 mod price;
 mod search;

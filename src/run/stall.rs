@@ -33,7 +33,7 @@ impl<T: Real> Default for Watch<T> {
 impl<T: Real> Watch<T> {
     /// Records a check. The wait grows with the solve, since slow methods also improve in bursts.
     pub fn has_stalled(&mut self, objective: T, verdict: &Verdict<T>) -> bool {
-        let Verdict { survey, gap, scale } = *verdict;
+        let Verdict { survey, gap, scale, .. } = *verdict;
         let noise = T::of(4.0) * T::EPS * scale;
         self.checks = self.checks.saturating_add(1);
         self.idle += 1;

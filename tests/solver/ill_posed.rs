@@ -178,3 +178,19 @@ fn f32_on_unscaled_or_badly_conditioned_data_is_right_or_stalls_soon() {
     }
     faults.assert_none();
 }
+
+/// The second coordinate's gradient is tiny, and yet it has half of the whole gain to make.
+#[test]
+fn a_stiff_coordinate_does_not_hide_a_soft_one_in_its_block() {
+    for penalty in [Penalty::Net(0.0, 0.0), Penalty::Group(1e-12, 0.0)] {
+        let case = Case {
+            penalty,
+            offsets: vec![0, 2],
+            ..Case::quadratic(&[[1.0, 0.0], [0.0, 1e-14]], &[1.0, 1e-7])
+        };
+        for setup in Setup::all(&case).into_iter().filter(|setup| setup.single) {
+            let outcome = Setup { max_epochs: 300, ..setup }.solve(&case).unwrap();
+            assert!(outcome.status != Status::Converged || outcome.objective < -0.999, "{setup}: {outcome}");
+        }
+    }
+}
