@@ -111,7 +111,20 @@ trait Storage<T: Real>: Sync {
     ) -> &'a [T] {
         &[]
     }
-    fn prefetch(&self, _matrix: &Matrix<T>, _j: usize, _vector: Option<&[T]>) {}
+    /// Starts loading a part of column `j`. Returns the product that the part asks for, if it took it.
+    fn prefetch(&self, _matrix: &Matrix<T>, _j: usize, _part: Part<T>) -> Option<T> {
+        None
+    }
+}
+
+/// What to prefetch. One entry of the table serves all, since firmware links it and never calls it.
+enum Part<'a, T> {
+    Offset,
+    Entries,
+    /// The values of a vector that the column touches.
+    Rows(&'a [T]),
+    /// The same, from inside the vector's product with another column.
+    RowsDuringDot(&'a [T], usize, Kernel),
 }
 
 impl<'a, T: Real> Matrix<'a, T> {
@@ -271,8 +284,24 @@ impl<'a, T: Real> Matrix<'a, T> {
     #[inline]
     pub(crate) fn prefetch(&self, j: usize, vector: Option<&[T]>) {
         if j < self.columns && self.has_columns() {
-            self.storage.prefetch(self, j, vector);
+            self.storage.prefetch(self, j, vector.map_or(Part::Entries, Part::Rows));
         }
+    }
+
+    /// Starts loading the place of a sparse column, which [`Self::prefetch`] must otherwise wait for.
+    #[inline]
+    pub(crate) fn prefetch_offset(&self, j: usize) {
+        if j < self.columns && self.has_columns() {
+            self.storage.prefetch(self, j, Part::Offset);
+        }
+    }
+
+    /// [`Self::dot`] with column `j`, while the values that column `next` touches start loading.
+    #[inline]
+    pub(crate) fn dot_ahead(&self, kernel: Kernel, [j, next]: [usize; 2], vector: &[T]) -> T {
+        self.check(j.max(next), vector.len(), &[]);
+        let product = self.storage.prefetch(self, next, Part::RowsDuringDot(vector, j, kernel));
+        product.unwrap_or_else(|| self.dot(kernel, j, vector))
     }
 }
 

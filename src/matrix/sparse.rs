@@ -1,6 +1,6 @@
 //! Compressed sparse matrices with any width of index.
 
-use super::{Inner, Layout, Matrix, Storage, sum_in_lanes};
+use super::{Inner, Layout, Matrix, Part, Storage, sum_in_lanes};
 use crate::error::{Argument, Error, ErrorKind, Result};
 use crate::kernel::Kernel;
 use crate::real::{Real, broadcast};
@@ -265,13 +265,28 @@ impl<T: Real, O: SparseIndex, I: SparseIndex> Storage<T> for Sparse<O, I> {
         (from..rows.len()).all(|k| visitor(rows[k].index(), values[k]));
     }
 
-    fn prefetch(&self, matrix: &Matrix<T>, j: usize, vector: Option<&[T]>) {
-        let (rows, values) = Self::column(matrix, j);
-        match vector {
-            Some(vector) => {
-                rows.iter().for_each(|row| Kernel::prefetch(vector.as_ptr().wrapping_add(row.index())))
+    fn prefetch(&self, matrix: &Matrix<T>, j: usize, part: Part<T>) -> Option<T> {
+        let touched = |vector: &[T]| {
+            let first = vector.as_ptr();
+            Self::column(matrix, j).0.iter().map(move |row| first.wrapping_add(row.index()))
+        };
+        match (part, matrix.layout) {
+            (Part::Offset, Layout::Sparse { offsets, .. }) => {
+                Kernel::prefetch(offsets.cast::<O>().wrapping_add(j))
             }
-            None => {
+            (Part::Rows(vector), _) => touched(vector).for_each(Kernel::prefetch),
+            (Part::RowsDuringDot(vector, other, kernel), _) if kernel.is_vector() => {
+                let ((rows, values), mut ahead, mut sum) =
+                    (Self::column(matrix, other), touched(vector), T::ZERO);
+                for (row, &value) in rows.iter().zip(values) {
+                    ahead.next().into_iter().for_each(Kernel::prefetch);
+                    sum += value * vector[row.index()];
+                }
+                ahead.for_each(Kernel::prefetch);
+                return Some(sum);
+            }
+            _ => {
+                let (rows, values) = Self::column(matrix, j);
                 // The processor follows a longer column by itself.
                 let last = rows.len().saturating_sub(1);
                 (0..3).for_each(|line| {
@@ -282,5 +297,6 @@ impl<T: Real, O: SparseIndex, I: SparseIndex> Storage<T> for Sparse<O, I> {
                 });
             }
         }
+        None
     }
 }

@@ -140,8 +140,8 @@ impl<T: Real, R: Acceptance<T>> Algorithm<T> for LineSearch<T, R> {
             run.check().await?;
             for _ in 0..run.epochs_until_check(self.schedule.check_every) {
                 for _ in 0..run.block_count() {
-                    let block = self.schedule.draw(run);
-                    self.search(run, block).await?;
+                    let (block, work) = self.schedule.draw_with_gradient(run);
+                    self.search(run, block, work + 1).await?;
                 }
                 run.count_steps(run.block_count());
             }
@@ -150,9 +150,14 @@ impl<T: Real, R: Acceptance<T>> Algorithm<T> for LineSearch<T, R> {
 }
 
 impl<T: Real, R: Acceptance<T>> LineSearch<T, R> {
-    async fn search(&mut self, run: &mut Run<'_, T>, block: Block) -> core::result::Result<(), End> {
+    /// Starts from the gradient in the block scratch, which cost `work`.
+    async fn search(
+        &mut self,
+        run: &mut Run<'_, T>,
+        block: Block,
+        work: usize,
+    ) -> core::result::Result<(), End> {
         let smooth = run.objective.smooth;
-        let work = block_gradient(run, block, None) + 1;
         self.before[..block.len()].copy_from_slice(&run.at.block[..block.len()]);
         let reference = self.schedule.lipschitz[block.index];
         let first = self.thetas[block.index];

@@ -1,7 +1,8 @@
 //! Loads a sparse column's data while the steps before it run.
 //!
-//! A random step misses the cache on the column's entries, and then on the rows of the state that
-//! they name. Draws are made ahead, so that each miss starts a step before its data is needed.
+//! A random step misses the cache three times in a row: on the column's offset, on its entries,
+//! and on the rows of the state that they name. Draws are made ahead, so that each miss starts a
+//! step before its data is needed.
 
 use crate::kernel::Kernel;
 use crate::matrix::Matrix;
@@ -34,12 +35,25 @@ impl Prefetch {
         }
     }
 
-    /// The entries of column `j`.
+    /// The entries of column `j`, and the offset of the column a step `later`.
     #[inline(always)]
-    pub fn column<T: Real>(self, run: &Run<T>, j: usize) {
+    pub fn column<T: Real>(self, run: &Run<T>, j: usize, later: usize) {
         if let Some(matrix) = matrix(run).filter(|_| self.columns) {
+            matrix.prefetch_offset(later);
             matrix.prefetch(j, None);
         }
+    }
+
+    /// The gradient of coordinate `j` if it is one sparse product whose state is worth prefetching.
+    /// Loading the rows of column `next` from inside the product overlaps them with its arithmetic,
+    /// where a burst before it would only wait.
+    #[inline(always)]
+    pub fn gradient<T: Real>(self, run: &Run<T>, j: usize, next: usize) -> Option<(T, usize)> {
+        let Form::Factored { matrix, samples, scale, exact: true } = run.form else { return None };
+        let is_product = samples.is_none() || run.at.slopes.is_empty();
+        (run.kernel.is_vector() && self.rows && is_product && j.max(next) < matrix.columns()).then(|| {
+            (scale * matrix.dot_ahead(run.kernel, [j, next], &run.at.state), matrix.entries(j..j + 1))
+        })
     }
 
     /// The rows of each vector that column `j` names.

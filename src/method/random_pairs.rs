@@ -31,8 +31,8 @@ pub struct RandomPairs<T: Real> {
     lipschitz: Buf<T>,
     spare: Buf<T>,
     check_every: u32,
-    /// The next two pairs along the edges and the edge after them, whose data is on its way.
-    upcoming: ([[u32; 2]; 2], usize),
+    /// The next three pairs along the edges and the edge after them, whose data is on its way.
+    upcoming: ([[u32; 2]; 3], usize),
     prefetch: Prefetch,
 }
 
@@ -71,7 +71,7 @@ impl<T: Real> Algorithm<T> for RandomPairs<T> {
             };
             self.sampler.prepare(setup.options().map(|options| &options.sampling), &constant);
             if !edges.is_empty() {
-                self.upcoming = ([(); 2].map(|()| edges[self.sampler.draw()]), self.sampler.draw());
+                self.upcoming = ([(); 3].map(|()| edges[self.sampler.draw()]), self.sampler.draw());
             }
         }
         self.prefetch = Prefetch::new(run);
@@ -100,8 +100,7 @@ impl<T: Real> Algorithm<T> for RandomPairs<T> {
                 }
                 if run.outline.intercept {
                     let index = run.objective.blocks.count;
-                    let work =
-                        prox_gradient_step(run, run.block(index), self.lipschitz[index], T::ZERO, &[])?;
+                    let work = prox_gradient_step(run, run.block(index), self.lipschitz[index])?;
                     run.spend(work).await;
                 }
                 run.repair().await;
@@ -125,13 +124,14 @@ impl<T: Real> RandomPairs<T> {
     fn draw(&mut self, run: &Run<T>, anywhere: bool) -> (Block, Block) {
         let (count, edges) = (run.objective.blocks.count, edges(run));
         if !edges.is_empty() && !anywhere {
-            let ([now, next], edge) = self.upcoming;
-            self.upcoming = ([next, edges[edge]], self.sampler.draw());
+            let ([now, next, later], edge) = self.upcoming;
+            self.upcoming = ([next, later, edges[edge]], self.sampler.draw());
             self.prefetch.values(run, self.upcoming.1, [edges]);
-            for (next, later) in next.into_iter().zip(edges[edge]) {
-                self.prefetch.values(run, later as usize, [&run.at.x, &self.lipschitz]);
-                self.prefetch.column(run, later as usize);
-                self.prefetch.rows(run, next as usize, [&run.at.state]);
+            for end in 0..2 {
+                let [next, later, last] = self.upcoming.0.map(|ends| ends[end] as usize);
+                self.prefetch.values(run, later, [&run.at.x, &run.at.gradient, &self.lipschitz]);
+                self.prefetch.column(run, later, last);
+                self.prefetch.rows(run, next, [&run.at.state]);
             }
             return (run.block(now[0] as usize), run.block(now[1] as usize));
         }

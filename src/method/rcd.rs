@@ -58,14 +58,9 @@ impl<T: Real> Algorithm<T> for Rcd<T> {
             for _ in 0..run.epochs_until_check(self.schedule.check_every) {
                 let steps = steps_left.min(run.block_count() as u64) as usize;
                 for _ in 0..steps {
-                    let block = self.schedule.draw(run);
-                    let work = prox_gradient_step(
-                        run,
-                        block,
-                        self.schedule.lipschitz[block.index],
-                        self.regularisation,
-                        &self.anchor,
-                    )?;
+                    let (block, mut work) = self.schedule.draw_with_gradient(run);
+                    let lipschitz = self.schedule.lipschitz[block.index];
+                    work += descend(run, block, lipschitz, self.regularisation, &self.anchor)?;
                     run.spend(work).await;
                 }
                 steps_left -= steps as u64;
@@ -78,8 +73,18 @@ impl<T: Real> Algorithm<T> for Rcd<T> {
     }
 }
 
-/// One step on `F(x) + regularisation/2·‖x − anchor‖²_L`. Returns the work done.
+/// One plain step. Returns the work done.
 pub fn prox_gradient_step<T: Real>(
+    run: &mut Run<T>,
+    block: Block,
+    lipschitz: T,
+) -> core::result::Result<usize, End> {
+    Ok(block_gradient(run, block, None) + descend(run, block, lipschitz, T::ZERO, &[])?)
+}
+
+/// A step on `F(x) + regularisation/2·‖x − anchor‖²_L`, from the gradient in the block scratch.
+#[inline]
+fn descend<T: Real>(
     run: &mut Run<T>,
     block: Block,
     lipschitz: T,
@@ -88,7 +93,6 @@ pub fn prox_gradient_step<T: Real>(
 ) -> core::result::Result<usize, End> {
     let pull = regularisation * lipschitz;
     let step = T::ONE / (lipschitz + pull);
-    let work = block_gradient(run, block, None);
     for (target, j) in run.at.block.iter_mut().zip(block.range()) {
         let x = run.at.x[j];
         let gradient = anchor.get(j).map_or(*target, |&anchor| *target + pull * (x - anchor));
@@ -96,7 +100,7 @@ pub fn prox_gradient_step<T: Real>(
     }
     run.prox_block(block, step);
     run.note_curvature(block, lipschitz);
-    Ok(work + run.move_block(block)?)
+    run.move_block(block)
 }
 
 impl<T: Real> Options<'_, T> {

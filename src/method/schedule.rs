@@ -1,6 +1,7 @@
 //! What the published block methods share: the blocks' Lipschitz constants and the draws.
 
 use super::algorithm::Setup;
+use super::gradient::block_gradient;
 use super::prefetch::Prefetch;
 use crate::blocks::Block;
 use crate::error::Result;
@@ -20,8 +21,8 @@ pub struct Schedule<T: Real> {
     pub check_every: u32,
     /// Room to tighten the constants of wide blocks, if the workspace has any.
     spare: Buf<T>,
-    /// The next two draws, whose data is on its way from memory.
-    upcoming: [usize; 2],
+    /// The next three draws, whose data is on its way from memory.
+    upcoming: [usize; 3],
     prefetch: Prefetch,
 }
 
@@ -41,7 +42,7 @@ impl<T: Real> Schedule<T> {
             sampler,
             check_every: options.check_every,
             spare,
-            upcoming: [0; 2],
+            upcoming: [0; 3],
             prefetch: Prefetch::default(),
         })
     }
@@ -50,15 +51,21 @@ impl<T: Real> Schedule<T> {
         if setup.matrix_is_new() {
             find_lipschitz(run, &mut self.lipschitz, &mut self.spare);
             self.sampler.prepare(setup.options().map(|options| &options.sampling), &|i| self.lipschitz[i]);
-            self.upcoming = [self.sampler.draw(), self.sampler.draw()];
+            self.upcoming = [(); 3].map(|()| self.sampler.draw());
         }
         self.prefetch = Prefetch::new(run);
     }
 
-    /// The next block, for a step on the run's own point.
+    /// The next block, with its gradient at the run's point in the block scratch, and the work done.
     #[inline(always)]
-    pub fn draw(&mut self, run: &Run<T>) -> Block {
-        self.draw_for(run, [&run.at.x], [&run.at.state])
+    pub fn draw_with_gradient(&mut self, run: &mut Run<T>) -> (Block, usize) {
+        let (block, next) = (self.draw_for(run, [&run.at.x], []), self.upcoming[0]);
+        if let Some((gradient, work)) = self.prefetch.gradient(run, block.start, next) {
+            run.at.block[0] = gradient;
+            return (block, work);
+        }
+        self.prefetch.rows(run, next, [&run.at.state]);
+        (block, block_gradient(run, block, None))
     }
 
     /// The next block, for a step that indexes these vectors by its columns and by their rows.
@@ -69,11 +76,11 @@ impl<T: Real> Schedule<T> {
         by_column: [&[T]; C],
         by_row: [&[T]; R],
     ) -> Block {
-        let [now, next] = self.upcoming;
-        self.upcoming = [next, self.sampler.draw()];
-        self.prefetch.values(run, self.upcoming[1], [&self.lipschitz]);
-        self.prefetch.values(run, self.upcoming[1], by_column);
-        self.prefetch.column(run, self.upcoming[1]);
+        let ([now, next, later], last) = (self.upcoming, self.sampler.draw());
+        self.upcoming = [next, later, last];
+        self.prefetch.values(run, later, [&self.lipschitz]);
+        self.prefetch.values(run, later, by_column);
+        self.prefetch.column(run, later, last);
         self.prefetch.rows(run, next, by_row);
         run.block(now)
     }

@@ -42,9 +42,8 @@ impl<T: Real> Algorithm<T> for Sdca<T> {
             let mut sum = T::ZERO;
             for _ in 0..run.epochs_until_check(self.schedule.check_every) {
                 for _ in 0..run.block_count() {
-                    let sample = self.schedule.draw(run);
+                    let (sample, mut work) = self.schedule.draw_with_gradient(run);
                     let step = T::ONE / (self.schedule.lipschitz[sample.index] + bias.stiffness);
-                    let mut work = run.block_gradient(sample);
                     let (theta, prediction) = (run.at.x[sample.index], bias.at(sum) - run.at.block[0]);
                     run.at.block[0] = theta + step * prediction;
                     run.prox_block(sample, step);

@@ -1,6 +1,7 @@
 //! Walker's alias table: any distribution in constant time a draw.
 
 use super::Random;
+use crate::kernel::Kernel;
 use crate::real::{Real, Sum};
 use crate::workspace::{Arena, Buf};
 
@@ -8,11 +9,13 @@ use crate::workspace::{Arena, Buf};
 pub struct Alias<T> {
     keep: Buf<T>,
     other: Buf<u32>,
+    /// Picked a draw early, so that a large table does not keep the draw waiting.
+    next: Option<usize>,
 }
 
 impl<T: Real> Alias<T> {
     pub fn new(count: usize, arena: &mut Arena) -> Self {
-        Self { keep: arena.vector(count), other: arena.vector(count) }
+        Self { keep: arena.vector(count), other: arena.vector(count), next: None }
     }
 
     /// Probabilities in proportion to `base(i)^exponent`.
@@ -47,8 +50,11 @@ impl<T: Real> Alias<T> {
     }
 
     #[inline]
-    pub fn draw(&self, random: &mut Random) -> usize {
-        let cell = random.below(self.keep.len());
+    pub fn draw(&mut self, random: &mut Random) -> usize {
+        let (count, next) = (self.keep.len(), random.below(self.keep.len()));
+        let cell = self.next.replace(next).unwrap_or_else(|| random.below(count));
+        Kernel::prefetch(self.keep.as_ptr().wrapping_add(next));
+        Kernel::prefetch(self.other.as_ptr().wrapping_add(next));
         if random.fraction::<T>() < self.keep[cell] { cell } else { self.other[cell] as usize }
     }
 }

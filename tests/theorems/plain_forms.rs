@@ -1,7 +1,10 @@
 //! Each method against its paper's formulas, written out with whole vectors, in cyclic order.
 
+use super::scaling::Data;
 use super::{Chain, Outcome, Risk, dot, for_epochs, noise, soft, solve};
-use coordstep::{Blocks, Constraint, ElasticNet, LinearModel, Loss, Matrix, Method, Problem, Sampling};
+use coordstep::{
+    Blocks, Constraint, ElasticNet, Kernel, LinearModel, Loss, Matrix, Method, Problem, Sampling,
+};
 
 fn cyclic(problem: &Problem<f64>, method: Method<f64>, epochs: u32) -> Outcome {
     let mut options = for_epochs(epochs, 0);
@@ -129,6 +132,21 @@ fn pairs_of_blocks_follow_necoara_and_patrascu() {
     let constraint = Constraint::new(&a, 0.0).with_edges(&edges);
     let problem = chain.as_function().with_blocks(Blocks::uniform(6)).with_constraint(constraint);
     assert_same(&cyclic(&problem, Method::random_pairs(), 10).x, &x);
+}
+
+/// Above 65,536 rows a vector kernel takes another path, which prefetches. The portable one never does.
+#[test]
+fn prefetching_changes_no_step() {
+    let data = Data::new(70_000, 2);
+    let mut cases = data.cases();
+    cases.retain(|case| ["lasso by rcd", "ridge by sdca"].contains(&case.0));
+    assert_eq!(cases.len(), 2);
+    for (_, problem, method) in cases {
+        let mut options = for_epochs(1, 0);
+        let fast = solve(&problem, method, &options).x;
+        options.kernel = Some(Kernel::PORTABLE);
+        assert_same(&fast, &solve(&problem, method, &options).x);
+    }
 }
 
 /// A first step from zero is `−∇f(0)/L`, which shows the `L` of a block too wide for a Gram matrix.

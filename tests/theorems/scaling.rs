@@ -4,7 +4,7 @@ use super::{for_epochs, noise, solve};
 use coordstep::{Blocks, Constraint, ElasticNet, LinearModel, Loss, Matrix, Method, Problem, Solver};
 
 /// A square sparse matrix, which serves by columns and by rows.
-struct Data {
+pub struct Data {
     values: Vec<f64>,
     indices: Vec<usize>,
     offsets: Vec<usize>,
@@ -13,7 +13,7 @@ struct Data {
 }
 
 impl Data {
-    fn new(n: usize, per_column: usize) -> Self {
+    pub fn new(n: usize, per_column: usize) -> Self {
         let (mut noise, stride) = (noise(3), n / per_column);
         let mut row = |k: usize| k % per_column * stride + (noise().abs() * (stride as f64 - 1e-9)) as usize;
         let indices: Vec<usize> = (0..n * per_column).map(&mut row).collect();
@@ -23,7 +23,7 @@ impl Data {
         Self { values, indices, offsets, labels, ones: vec![1.0; n] }
     }
 
-    fn cases(&self) -> Vec<(&'static str, Problem<'_, f64>, Method<f64>)> {
+    pub fn cases(&self) -> Vec<(&'static str, Problem<'_, f64>, Method<f64>)> {
         let n = self.labels.len();
         let matrix = Matrix::csc(&self.values, &self.indices, &self.offsets, n, n).unwrap();
         let net = ElasticNet::new(0.1 / n as f64, 0.01 / n as f64);
@@ -44,6 +44,8 @@ impl Data {
             ("line_search", primal, Method::line_search()),
             ("nonmonotone", primal, Method::nonmonotone()),
             ("sdca", dual, Method::sdca()),
+            ("lasso by rcd", lasso, Method::rcd()),
+            ("ridge by sdca", dual.with_penalty(ElasticNet::l2(1.0 / n as f64)), Method::sdca()),
             ("spdc", dual, Method::spdc()),
             ("dual_apcg", dual, Method::dual_apcg()),
             ("random_pairs", coupled, Method::random_pairs()),

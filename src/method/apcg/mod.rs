@@ -82,13 +82,7 @@ impl<T: Real, S: Side<T> + 'static> Algorithm<T> for Apcg<T, S> {
             if run.objective.constraint.is_none() {
                 // A mixture of prox points is not sparse, and misses its bounds. These steps mend that.
                 for index in 0..run.block_count() {
-                    let work = prox_gradient_step(
-                        run,
-                        run.block(index),
-                        self.schedule.lipschitz[index],
-                        T::ZERO,
-                        &[],
-                    )?;
+                    let work = prox_gradient_step(run, run.block(index), self.schedule.lipschitz[index])?;
                     run.spend(work).await;
                 }
             }

@@ -6,28 +6,30 @@ use crate::workspace::{Arena, Buf};
 
 pub struct Drift<T> {
     tau: T,
-    per_tau: T,
     /// `(1 + τ·l2)^−k − 1` for each `k`, at the `l2` that weights without factors share.
     table: Buf<T>,
     l2: T,
+    /// `τ/(1 + τ·l2)` at that `l2`.
+    rate: T,
 }
 
 impl<T: Real> Drift<T> {
     /// For runs of fewer than `steps` steps.
     pub fn new(steps: usize, arena: &mut Arena) -> Self {
-        Self { tau: T::ONE, per_tau: T::ONE, table: arena.vector(steps), l2: T::ZERO }
+        Self { tau: T::ONE, table: arena.vector(steps), l2: T::ZERO, rate: T::ONE }
     }
 
     pub fn prepare(&mut self, tau: T, l2: T) {
-        (self.tau, self.per_tau, self.l2) = (tau, T::ONE / tau, l2);
+        (self.tau, self.l2, self.rate) = (tau, l2, T::ONE / (T::ONE / tau + l2));
         let decay = (tau * l2).ln_1p();
         self.table.iter_mut().enumerate().for_each(|(k, entry)| *entry = (-decay * T::count(k)).exp_m1());
     }
 
-    /// `prox_{τg}(weight − τu)`.
+    /// `prox_{τg}(weight − τu)`, with no branch on a sign, which would be mispredicted.
     #[inline(always)]
     pub fn step(&self, term: Term<T>, u: T, weight: T) -> T {
-        term.minimiser(weight, u, self.per_tau)
+        let rate = if term.l2 == self.l2 { self.rate } else { T::ONE / (T::ONE / self.tau + term.l2) };
+        (weight - rate * (u + term.l2 * weight)).shrink(rate * term.l1).within(term.lower, term.upper)
     }
 
     /// The weight after `steps` steps. It moves one way, geometrically on each side of zero, so the
@@ -37,14 +39,17 @@ impl<T: Real> Drift<T> {
         let decay = || (self.tau * term.l2).ln_1p();
         let fall =
             |k: usize| if term.l2 == self.l2 { self.table[k] } else { (-decay() * T::count(k)).exp_m1() };
+        if term.l1 == T::ZERO && term.l2 > T::ZERO {
+            return (weight + (weight + u / term.l2) * fall(steps as usize)).within(term.lower, term.upper);
+        }
         for _ in 0..6 {
             if steps == 0 || term.downhill_slope(weight, u) == T::ZERO {
                 break;
             }
             if weight != T::ZERO {
-                let limit = -(u + if weight > T::ZERO { term.l1 } else { -term.l1 }) / term.l2;
+                let limit = -(u + weight.signum() * term.l1) / term.l2;
                 let end = weight + (weight - limit) * fall(steps as usize);
-                if term.l1 == T::ZERO || (end < T::ZERO) == (weight < T::ZERO) {
+                if (end < T::ZERO) == (weight < T::ZERO) {
                     return end.within(term.lower, term.upper);
                 }
                 let on_this_side = ((-weight / limit).ln_1p() / decay()).magnitude().to_count();
@@ -82,7 +87,7 @@ mod tests {
             let (tau, u, start) = (0.001 + draw(0.2).abs(), draw(2.0), draw(3.0).clamp(lower, upper));
             // Half of the cases miss the table.
             drift.prepare(tau, term.l2 / f64::from(1 + case % 2));
-            let stepped = (0..case % 97).fold(start, |weight, _| drift.step(term, u, weight));
+            let stepped = (0..case % 97).fold(start, |weight, _| term.minimiser(weight, u, 1.0 / tau));
             assert!((drift.idle_steps(term, u, start, case % 97) - stepped).abs() < 1e-11, "case {case}");
         }
     }
