@@ -58,6 +58,11 @@
 #define COORDSTEP_WORKSPACE_RECOMMENDED_F32(rows, columns) COORDSTEP_RECOMMENDED_(4, rows, columns)
 #define COORDSTEP_WORKSPACE_RECOMMENDED_F64(rows, columns) COORDSTEP_RECOMMENDED_(8, rows, columns)
 
+// Bytes that suffice for the compact methods, and with which they factorise `free` coordinates:
+// those that lie at no bound and, under an L1 penalty, are not zero.
+#define COORDSTEP_WORKSPACE_COMPACT_F32(rows, columns, free) COORDSTEP_COMPACT_(4, rows, columns, free)
+#define COORDSTEP_WORKSPACE_COMPACT_F64(rows, columns, free) COORDSTEP_COMPACT_(8, rows, columns, free)
+
 // Bytes for coordstep_get_pair_rate, where `edges` may be zero, and coordstep_best_probabilities. The nodes
 // are the problem's blocks.
 #define COORDSTEP_GRAPH_WORKSPACE_F32(nodes, edges) COORDSTEP_GRAPH_(4, nodes, edges)
@@ -74,6 +79,10 @@
 #define COORDSTEP_CACHE_(real, n) (COORDSTEP_SIZE_(n) * (COORDSTEP_SIZE_(n) * 3 / 2 + 160) * (real))
 #define COORDSTEP_GRAPH_(real, n, edges) \
     ((COORDSTEP_SIZE_(n) * (COORDSTEP_SIZE_(n) + 5) + 4 * COORDSTEP_SIZE_(edges)) * (real) + 64)
+#define COORDSTEP_FACTOR_(n) ((n) < 10 ? 140 : (n) * ((n) + 18) / 2)
+#define COORDSTEP_COMPACT_(real, m, n, free)                                                \
+    ((3 * COORDSTEP_SIZE_(n) + (COORDSTEP_SIZE_(m) == 0 ? 3 * COORDSTEP_SIZE_(n) : COORDSTEP_SIZE_(m)) + \
+      COORDSTEP_FACTOR_(COORDSTEP_SIZE_(free)) + 26) * (real) + 656)
 #define COORDSTEP_WANTED_(shorter, longer) ((shorter) + 1 <= (longer) / 4 ? 4 * (shorter) : (longer))
 #define COORDSTEP_CACHED_(m, n) \
     ((m) == 0 ? (n) : COORDSTEP_WANTED_(COORDSTEP_LESSER_(m, n), (m) + (n) - COORDSTEP_LESSER_(m, n)))
@@ -175,6 +184,7 @@ extern "C" {
 #define COORDSTEP_ERROR_NEEDS_EVEN_SAMPLING 33     // must draw all blocks equally often in this method: use uniform, or rcd
 #define COORDSTEP_ERROR_UNSUPPORTED 34             // does not apply to this kind of problem: see the table of methods, or use auto
 #define COORDSTEP_ERROR_NEEDS_GAP 35               // needs a duality gap: give each coordinate both bounds or an L2 weight, or use working_set
+#define COORDSTEP_ERROR_NEEDS_DENSE_COLUMNS 36     // must hold floats, one whole column after another, in this method: or use working_set
 
 #define COORDSTEP_ARGUMENT_PROBLEM 1               // problem
 #define COORDSTEP_ARGUMENT_WORKSPACE 2             // workspace
@@ -712,16 +722,19 @@ const coordstep_method_f32 *coordstep_method_dual_working_set_f32(void);
 const coordstep_method_f32 *coordstep_method_dual_pairs_f32(void);
 
 // A search on the multiplier, for a diagonal quadratic under a constraint: resource allocation.
-// It is one of the three compact methods, which need a fraction of the others' flash and RAM.
+// It is one of the four compact methods, which need a fraction of the others' flash and RAM. They take
+// an elastic net without factors, and no blocks. COORDSTEP_WORKSPACE_COMPACT sizes their workspace.
 const coordstep_method_f32 *coordstep_method_price_search_f32(void);
 
-// The compact method for a lasso or a box QP on a microcontroller: Newton steps on the free coordinates,
-// with a factor that outlives updates. It takes an elastic net with a quadratic, or with least squares that
-// has no intercept and no sample weights. Each coordinate needs both bounds, an L2 weight or, in least
-// squares, an L1 weight. COORDSTEP_WORKSPACE_COMPACT sizes its workspace.
-const coordstep_method_f32 *coordstep_method_compact_newton_f32(void);
+// The compact method for a box QP: Newton steps on the free coordinates, with a factor that outlives
+// updates. It needs a dense P, and either both bounds on each coordinate or an L2 weight.
+const coordstep_method_f32 *coordstep_method_compact_qp_f32(void);
 
-// The smallest code: uniformly random coordinate steps, on the least squares that compact_newton takes.
+// compact_qp for least squares without intercept and sample weights. It needs a dense matrix of floats
+// stored by columns, and an L1 or L2 weight or both bounds on each coordinate.
+const coordstep_method_f32 *coordstep_method_compact_lasso_f32(void);
+
+// The smallest code: uniformly random coordinate steps, on the least squares that compact_lasso takes.
 // Of the options of rcd it reads the seed alone.
 const coordstep_method_f32 *coordstep_method_compact_rcd_f32(void);
 
@@ -845,7 +858,7 @@ coordstep_error coordstep_options_with_guarantee_f32(coordstep_options_f32 *opti
 // ====================================================================================================
 // Workspace sizes
 //
-// The first four functions equal the macros of the same names, but saturate at SIZE_MAX.
+// The first five functions equal the macros of the same names, but saturate at SIZE_MAX.
 // ====================================================================================================
 
 // COORDSTEP_WORKSPACE_MIN.
@@ -856,6 +869,9 @@ size_t coordstep_cache_bytes_f32(size_t coordinates);
 
 // COORDSTEP_WORKSPACE_RECOMMENDED.
 size_t coordstep_workspace_recommended_f32(size_t rows, size_t columns);
+
+// COORDSTEP_WORKSPACE_COMPACT.
+size_t coordstep_workspace_compact_f32(size_t rows, size_t columns, size_t free);
 
 // COORDSTEP_GRAPH_WORKSPACE.
 size_t coordstep_graph_workspace_f32(size_t nodes, size_t edges);
@@ -1327,7 +1343,8 @@ const coordstep_method_f64 *coordstep_method_greedy_pairs_f64(void);
 const coordstep_method_f64 *coordstep_method_dual_working_set_f64(void);
 const coordstep_method_f64 *coordstep_method_dual_pairs_f64(void);
 const coordstep_method_f64 *coordstep_method_price_search_f64(void);
-const coordstep_method_f64 *coordstep_method_compact_newton_f64(void);
+const coordstep_method_f64 *coordstep_method_compact_qp_f64(void);
+const coordstep_method_f64 *coordstep_method_compact_lasso_f64(void);
 const coordstep_method_f64 *coordstep_method_compact_rcd_f64(void);
 const coordstep_method_f64 *coordstep_method_rcd_f64(void);
 const coordstep_method_f64 *coordstep_method_apcg_f64(void);
@@ -1376,6 +1393,7 @@ coordstep_error coordstep_options_with_guarantee_f64(coordstep_options_f64 *opti
 size_t coordstep_workspace_min_f64(size_t rows, size_t columns);
 size_t coordstep_cache_bytes_f64(size_t coordinates);
 size_t coordstep_workspace_recommended_f64(size_t rows, size_t columns);
+size_t coordstep_workspace_compact_f64(size_t rows, size_t columns, size_t free);
 size_t coordstep_graph_workspace_f64(size_t nodes, size_t edges);
 coordstep_error coordstep_workspace_size_f64(const coordstep_problem_f64 *problem,
                                              const coordstep_method_f64 *method,

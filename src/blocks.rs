@@ -22,6 +22,11 @@ impl<'a> Blocks<'a> {
         Self { size: 0, offsets }
     }
 
+    /// Whether these are the default: each coordinate on its own.
+    pub(crate) fn are_scalars(&self) -> bool {
+        self.size == 1
+    }
+
     /// Checks the blocks against the number of coordinates that they must cover.
     pub(crate) fn partition(self, coordinates: usize) -> Result<Partition<'a>> {
         let Self { size, offsets } = self;

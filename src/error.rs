@@ -77,6 +77,7 @@ coded! {
         NeedsEvenSampling = 33 => "must draw all blocks equally often in this method: use uniform, or rcd",
         Unsupported = 34 => "does not apply to this kind of problem: see the table of methods, or use auto",
         NeedsGap = 35 => "needs a duality gap: give each coordinate both bounds or an L2 weight, or use working_set",
+        NeedsDenseColumns = 36 => "must hold floats, one whole column after another, in this method: or use working_set",
     }
 }
 

@@ -1,187 +1,211 @@
 //! What the unconstrained compact methods share: the fresh pass, the gap and the coordinate step.
 
 use super::task::Task;
-use super::{BREAKDOWN, Routine, Solve};
+use super::{BREAKDOWN, Net, Piece, Solve, positive};
 use crate::error::{Argument, ErrorKind, Result};
-use crate::penalty::{Duality, ElasticNet};
+use crate::kernel::Kernel;
+use crate::method::Change;
+use crate::problem::Problem;
 use crate::real::{Real, Sum};
 use crate::run::End;
 use crate::workspace::{Arena, Buf};
 
-pub struct Descent<T> {
-    /// As of the last check.
+pub struct Descent<T: 'static, const QUADRATIC: bool> {
+    pub task: Task<T, QUADRATIC>,
+    /// As of the last pass.
     pub gradient: Buf<T>,
     /// The Hessian's diagonal.
     pub metric: Buf<T>,
     /// The residuals of least squares, or `Px`.
-    pub state: Buf<T>,
-    /// About the rounding error of the objective at the last check.
-    pub noise: T,
+    state: Buf<T>,
+    /// Scratch for checking a matrix, apart from all that a solve uses.
+    check: Buf<T>,
+    /// See `Oracle::validate`.
+    floor: T,
 }
 
-/// These methods prove convergence by a duality gap alone, so they refuse a problem without one.
-pub fn admit<T: Real>(task: &Task<T>) -> Result {
-    Argument::Method.require(task.constraint.is_none(), ErrorKind::NoConstraint)?;
-    let has_gap =
-        task.duality == Duality::Finite || (task.duality == Duality::Scaled && task.scale > T::ZERO);
-    Argument::Method.require(has_gap, ErrorKind::NeedsGap)
-}
+/// What handling a coordinate costs beside its multiply-adds.
+pub const OVERHEAD: usize = 16;
 
-impl<T: Real> Descent<T> {
-    pub fn new(task: &Task<T>, arena: &mut Arena) -> Self {
-        let (rows, columns) = (task.matrix.rows(), task.matrix.columns());
-        let (gradient, metric, state) = (arena.vector(columns), arena.vector(columns), arena.vector(rows));
-        Self { gradient, metric, state, noise: T::ZERO }
+impl<T: Real, const QUADRATIC: bool> Descent<T, QUADRATIC> {
+    #[inline(always)]
+    pub fn new(problem: &Problem<'static, T>, arena: &mut Arena) -> Result<Self> {
+        let task = Task::of(problem)?;
+        let (gradient, metric) = (arena.vector(task.shape.columns), arena.vector(task.shape.columns));
+        let state = arena.vector(task.shape.rows);
+        let check = if QUADRATIC { arena.vector(task.shape.check_len) } else { Buf::default() };
+        Ok(Self { task, gradient, metric, state, check, floor: T::ZERO })
     }
 
-    /// Recomputes the state and the gradient from `x` alone.
-    pub async fn measure<R: Routine<T>>(&mut self, solve: &Solve<T>) {
-        let mut next = 0;
-        if solve.task.is_squares::<R>() {
-            self.state.iter_mut().zip(solve.task.vector).for_each(|(residual, &target)| *residual = -target);
-            while next < solve.x.len() {
-                solve.spend(self.add_column(solve, &mut next)).await;
-            }
-            next = 0;
-        }
-        while next < solve.x.len() {
-            solve.spend(self.take_products::<R>(solve, &mut next)).await;
-        }
-    }
-
-    /// Adds the column of the next nonzero coordinate to the residuals. Returns the work done.
-    fn add_column(&mut self, solve: &Solve<T>, next: &mut usize) -> usize {
-        let zeros = solve.x[*next..].iter().take_while(|&&x| x == T::ZERO).count();
-        let j = *next + zeros;
-        *next = j + 1;
-        zeros + solve.x.get(j).map_or(0, |&x| self.advance(solve, j, x))
-    }
-
-    fn advance(&mut self, solve: &Solve<T>, j: usize, step: T) -> usize {
-        solve.task.matrix.axpy(solve.kernel, j, step, &mut self.state);
-        solve.task.matrix.entries(j..j + 1)
-    }
-
-    /// Multiplies the next few columns by the residuals or, in a quadratic, by `x`. Returns the work done.
+    /// See `Routine::adopt`.
     #[inline(never)]
-    fn take_products<R: Routine<T>>(&mut self, solve: &Solve<T>, next: &mut usize) -> usize {
-        let (matrix, kernel) = (&solve.task.matrix, solve.kernel);
-        let (vector, out) = if solve.task.is_squares::<R>() {
+    pub fn adopt(&mut self, problem: &Problem<'static, T>, kernel: Kernel, change: Option<Change>) -> Result {
+        let made = Task::of(problem);
+        let task = made.as_ref().map_err(|&error| error)?;
+        Argument::Problem.require(task.shape == self.task.shape, ErrorKind::ShapeChanged)?;
+        let floor = task.validate(kernel)?;
+        // A changed matrix is first checked without a trace.
+        let mut passes = change.map_or(1, |change| if change == Change::Matrix { 2 } else { 0 });
+        let mut check = &mut *self.check;
+        while passes > 0 {
+            passes -= 1;
+            let out = if passes == 0 { &mut *self.metric } else { &mut [] };
+            task.metric(problem, kernel, out, core::mem::take(&mut check))?;
+        }
+        (self.task, self.floor) = (*task, floor);
+        Ok(())
+    }
+
+    /// The work of a sweep.
+    pub fn sweep(&self) -> usize {
+        4 * self.gradient.len() + self.state.len()
+    }
+
+    /// Continues to recompute the state, and its products with the columns, from `x` alone. `next`
+    /// starts at zero. Returns the work done, or `None` if nothing was left.
+    #[inline(always)]
+    pub fn measure(&mut self, solve: &Solve<T>, next: &mut usize) -> Option<usize> {
+        let (task, kernel, x) = (&self.task, solve.head.kernel, &*solve.x);
+        let mut first = *next;
+        let (vector, out) = if !QUADRATIC {
+            if first == 0 {
+                self.state.fill(T::ZERO);
+                kernel.axpy(-T::ONE, task.vector, &mut self.state);
+            }
+            while let Some(&x) = x.get(*next) {
+                *next += 1;
+                if x != T::ZERO {
+                    kernel.axpy(x, task.column(*next - 1), &mut self.state);
+                    return Some(*next - first + self.state.len());
+                }
+            }
+            first = *next - x.len();
             (&*self.state, &mut *self.gradient)
         } else {
-            (&*solve.x, &mut *self.state)
+            (x, &mut *self.state)
         };
-        // So many columns hold about as many values as a sweep touches.
-        let group = *next..out.len().min(*next + (1 + 8 * (out.len() / vector.len()).min(1)));
-        *next = group.end;
-        for (out, j) in out[group.clone()].iter_mut().zip(group.start..) {
-            *out = match matrix.contiguous(j) {
-                Some(column) if R::QUADRATIC => kernel.inline_dot(column, vector),
-                _ => matrix.dot(kernel, j, vector),
-            };
+        // About as much work as a sweep, and whole groups of four.
+        let end = out.len().min(first + if out.len() < vector.len() { 4 } else { 16 });
+        let mut rest = out.get_mut(first..end).filter(|out| !out.is_empty())?;
+        *next += end - first;
+        while rest.len() >= 4 {
+            let (four, later) = rest.split_first_chunk_mut()?;
+            kernel.four_dots(task.columns_from(end - later.len() - 4), task.stride, vector, four);
+            rest = later;
         }
-        group.len() + matrix.entries(group)
+        for (j, out) in (end - rest.len()..).zip(rest) {
+            *out = kernel.dot(task.column(j), vector);
+        }
+        Some((end - first) * vector.len() + OVERHEAD)
     }
 
     /// Completes the gradient after [`Descent::measure`].
-    #[inline(never)]
-    pub fn differentiate<R: Routine<T>>(&mut self, task: &Task<T>) {
-        if task.is_squares::<R>() {
-            self.gradient.iter_mut().for_each(|gradient| *gradient *= task.scale);
+    #[inline(always)]
+    pub fn differentiate(&mut self, kernel: Kernel) {
+        if !QUADRATIC {
+            let scale = self.task.scale;
+            self.gradient.iter_mut().for_each(|gradient| *gradient *= scale);
         } else {
-            let terms = self.state.iter().zip(task.vector);
-            self.gradient
-                .iter_mut()
-                .zip(terms)
-                .for_each(|(gradient, (&product, &q))| *gradient = product + q);
+            self.gradient.copy_from_slice(&self.state);
+            kernel.axpy(T::ONE, self.task.vector, &mut self.gradient);
         }
     }
 
     /// Judges the point after [`Descent::differentiate`], and ends the solve if it is over. The dual
-    /// points are those of `Run::duality_gap`.
+    /// points are those of `Run::duality_gap`. Returns the most that rounding could make the objective.
     #[inline(never)]
-    pub fn certify<R: Routine<T>>(&mut self, solve: &mut Solve<T>) -> core::result::Result<(), End> {
-        let (task, x) = (&solve.task, &*solve.x);
-        let dot = |a: &[T], b: &[T]| solve.kernel.long_dot(a, b);
-        let (penalty, reach) = survey(&task.net, x, &self.gradient);
-        let total_gap = |shrink| total_gap(&task.net, x, &self.gradient, &self.metric, shrink);
-        let (mut gap, size, value, magnitude);
-        if task.is_squares::<R>() {
-            value = T::HALF * task.scale * dot(&self.state, &self.state);
-            let shrink = if reach < T::ONE { T::ONE } else { (T::ONE - T::TWO * T::EPS) / reach };
-            (gap, size) = total_gap(shrink);
-            gap = (gap + value * (T::ONE - shrink).squared()).at_most(value + penalty);
-            if task.duality == Duality::Finite && shrink < T::ONE {
-                gap = gap.at_most(total_gap(T::ONE).0);
+    pub fn certify(&self, solve: &mut Solve<T>) -> core::result::Result<T, End> {
+        let (task, net, x, kernel) = (&self.task, &self.task.net, &*solve.x, solve.head.kernel);
+        let (penalty, steepest) = survey(net, x, &self.gradient);
+        let (mut gap, mut shrink) = (T::INF, T::ONE);
+        let curved = T::HALF * kernel.long_dot(if !QUADRATIC { &self.state } else { x }, &self.state);
+        let (value, mut scale, loss);
+        if !QUADRATIC {
+            loss = task.scale * curved;
+            (value, scale, gap) = (loss, loss, loss + penalty);
+            if steepest >= net.l1 && net.l1 > T::ZERO {
+                shrink = (T::ONE - T::TWO * T::EPS) * (net.l1 / steepest);
             }
-            magnitude = value;
         } else {
-            let curved = T::HALF * dot(x, &self.state);
-            value = curved + dot(x, task.vector);
-            (gap, size) = total_gap(T::ONE);
-            Argument::Matrix
-                .require(T::TWO * curved >= -T::ROOT_EPS * size || !value.finite(), ErrorKind::NotConvex)
-                .map_err(End::Failure)?;
-            magnitude = value.magnitude().at_least(curved.magnitude());
+            (value, loss) = (curved + kernel.long_dot(x, task.vector), T::ZERO);
+            scale = value.magnitude().at_least(curved.magnitude());
         }
-        self.noise = T::EPS * (magnitude + penalty + size);
-        solve.conclude(value + penalty, gap, magnitude + penalty, size)
+        let size = loop {
+            let (share, size) = penalty_gap(net, x, &self.gradient, &self.metric, shrink);
+            gap = (share + loss * (T::ONE - shrink).squared()).at_most(gap);
+            if shrink == T::ONE || !(net.is_boxed || net.l2 > T::ZERO) {
+                break size;
+            }
+            shrink = T::ONE;
+        };
+        if QUADRATIC && T::TWO * curved < -T::ROOT_EPS * size && curved.finite() {
+            return Argument::Matrix.require(false, ErrorKind::NotConvex).map(|()| gap).map_err(End::Failure);
+        }
+        // Where all targets are zero, only `x` tells how small a perfect fit is.
+        scale += penalty + if !QUADRATIC && self.floor == T::ZERO { T::EPS * size } else { self.floor };
+        solve.conclude(value + penalty, gap, scale, size)?;
+        Ok(value + penalty + T::of(16.0) * T::EPS * (scale + size))
     }
 
-    /// Minimises along coordinate `j`, and moves the state with it. Returns the work done.
-    #[inline(never)]
-    pub fn step<R: Routine<T>>(
-        &mut self,
-        solve: &mut Solve<T>,
-        j: usize,
-    ) -> core::result::Result<usize, End> {
-        let (task, x) = (&solve.task, solve.x[j]);
-        let (gradient, work) = if task.is_squares::<R>() {
-            (task.scale * task.matrix.dot(solve.kernel, j, &self.state), task.matrix.entries(j..j + 1))
+    /// Minimises along coordinate `j`, and moves the state with it.
+    #[inline(always)]
+    pub fn step(&mut self, solve: &mut Solve<T>, j: usize) -> Piece {
+        let (task, kernel, x) = (&self.task, solve.head.kernel, &mut solve.x[j]);
+        let gradient = if !QUADRATIC {
+            task.scale * kernel.dot(task.column(j), &self.state)
         } else {
-            (self.state[j] + task.vector[j], 0)
+            self.state[j] + task.vector[j]
         };
-        let value = task.net.lean_term(j).minimiser(x, gradient, self.metric[j].at_least(T::FLAT));
+        let value = task.net.term(j).minimiser(*x, gradient, positive(self.metric[j]));
         if !value.finite() {
             return Err(BREAKDOWN);
         }
-        solve.x[j] = value;
-        Ok(STEP + work + if value == x { 0 } else { self.advance(solve, j, value - x) })
+        let step = value - core::mem::replace(x, value);
+        if step != T::ZERO {
+            kernel.axpy(step, task.column(j), &mut self.state);
+        }
+        Ok(OVERHEAD + (self.state.len() << usize::from(step != T::ZERO)))
     }
 }
 
-/// What a coordinate step costs beside its column.
-const STEP: usize = 8;
-
-/// The penalty's value, and the divisor that lets its L1 weights absorb the gradient.
+/// The penalty's value, and the largest slope that no bound absorbs.
 #[inline(never)]
-fn survey<T: Real>(net: &ElasticNet<T>, x: &[T], gradient: &[T]) -> (T, T) {
-    let (mut value, mut reach) = (Sum::default(), T::ZERO);
+fn survey<T: Real>(net: &Net<T>, x: &[T], gradient: &[T]) -> (T, T) {
+    let (mut value, mut steepest) = (Sum::default(), T::ZERO);
     if net.l1 + net.l2 > T::ZERO {
-        for (j, (&x, &gradient)) in x.iter().zip(gradient).enumerate() {
-            if !net.plainly_rests(x, gradient) {
-                let term = net.lean_term(j);
-                value.add(term.value(x));
-                reach = reach.at_least(term.reach(x, gradient));
+        for (j, (&x, &gradient)) in net.each(x).iter().zip(net.each(gradient)).enumerate() {
+            if x != T::ZERO {
+                value.add(net.term(j).value(x));
+            }
+            if gradient.magnitude() > steepest {
+                let term = net.term(j);
+                if x != if gradient > T::ZERO { term.lower } else { term.upper } {
+                    steepest = gradient.magnitude();
+                }
             }
         }
     }
-    (value.total(), reach)
+    (value.total(), steepest)
 }
 
 /// The penalty's share of the gap at `shrink` times the gradient, and `Σ metric·x²`.
 #[inline(never)]
-fn total_gap<T: Real>(net: &ElasticNet<T>, x: &[T], gradient: &[T], metric: &[T], shrink: T) -> (T, T) {
-    let (mut gap, mut size, is_box) = (T::ZERO, T::ZERO, net.l1 + net.l2 == T::ZERO);
-    for (j, ((&x, &gradient), &metric)) in x.iter().zip(gradient).zip(metric).enumerate() {
-        if !net.plainly_rests(x, gradient) {
-            let term = net.lean_term(j);
+fn penalty_gap<T: Real>(net: &Net<T>, x: &[T], gradient: &[T], metric: &[T], shrink: T) -> (T, T) {
+    let (mut gap, mut size) = (T::ZERO, T::ZERO);
+    let points = net.each(x).iter().zip(net.each(gradient)).zip(net.each(metric)).enumerate();
+    if net.l1 + net.l2 == T::ZERO {
+        for (j, ((&x, &gradient), &metric)) in points {
+            let term = net.term(j);
             size += metric * x * x;
-            gap += if is_box {
-                gradient * (x - if gradient > T::ZERO { term.lower } else { term.upper })
-            } else {
-                term.fenchel_gap(x, shrink * gradient)
-            };
+            gap += gradient * (x - if gradient > T::ZERO { term.lower } else { term.upper });
+        }
+        return (gap, size);
+    }
+    for (j, ((&x, &gradient), &metric)) in points {
+        let rests = x == T::ZERO && (shrink * gradient).magnitude() <= net.l1;
+        if !rests {
+            size += metric * x * x;
+            gap += net.term(j).fenchel_gap(x, shrink * gradient);
         }
     }
     (gap, size)

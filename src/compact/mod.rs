@@ -1,112 +1,103 @@
 //! The compact methods, for microcontrollers.
 //!
-//! The other methods reach a problem through the oracle and penalty traits, whose tables alone
-//! outweigh a small part's flash budget. These read least squares or a quadratic, and an elastic
-//! net, directly, so a program that names only them links none of those tables.
+//! The other methods reach a problem through the oracle, penalty and storage traits, whose tables
+//! alone outweigh a small part's flash budget. These read plain arrays, so a program that names only
+//! them links none of those tables. For the same reason they are state machines and not futures.
 
 mod descent;
 mod factor;
+mod net;
 mod newton;
 mod price_search;
 mod rcd;
+mod rows;
 mod task;
 
+pub(crate) use net::Net;
 pub(crate) use newton::CompactNewton;
 pub(crate) use price_search::PriceSearch;
 pub(crate) use rcd::CompactRcd;
 
 use crate::error::{Argument, Error, ErrorKind, Result};
 use crate::kernel::Kernel;
-use crate::meter::Pause;
-use crate::method::{Change, Setup};
+use crate::method::Change;
 use crate::options::{Limits, Options};
 use crate::problem::Problem;
 use crate::real::Real;
 use crate::report::{Certificate, Report, Status};
-use crate::run::{End, Ended, Shared, Verdict, Watch};
+use crate::run::{End, Verdict, Watch};
 use crate::solver::{Engine, Head, Restart};
-use crate::workspace::{Arena, Buf, COMPACT_STRUCTS};
+use crate::workspace::{Arena, Buf, compact_structs};
 use core::cell::UnsafeCell;
-use core::mem::MaybeUninit;
-use core::pin::Pin;
 use core::ptr::NonNull;
 use core::task::Poll;
-use task::Task;
 
-/// A compact method's state, which lives in the workspace and outlives restarts.
-pub trait Routine<T: Real>: Sized + 'static {
-    /// The smooth parts that it accepts. The code for any other is left out.
-    const SQUARES: bool;
-    const QUADRATIC: bool;
+/// The work of one piece of a solve, or why the solve is over.
+type Piece = core::result::Result<usize, End>;
 
-    /// Refuses a problem outside the method's assumptions.
-    fn admit(task: &Task<T>) -> Result;
-
-    /// Carves the method's vectors, without touching them.
-    fn new(task: &Task<T>, options: &Options<T>, arena: &mut Arena) -> Self;
-
-    /// Where the Hessian's diagonal goes, if the method keeps it.
-    fn metric(&mut self) -> &mut [T];
-
-    /// The part of set-up that is not sliced. `moved` tells whether `x` has changed since the last solve.
-    fn prepare(&mut self, solve: &mut Solve<T>, matrix_is_new: bool, moved: bool);
-
-    /// Solves from the present `x`. A restart drops the future wherever it is suspended.
-    async fn solve(&mut self, solve: &mut Solve<T>) -> Ended;
-}
-
-/// The problem and its iterate. As in a `Run`, `x` is within its bounds at every await.
-pub struct Solve<T: Real> {
-    /// Its true lifetime is that of the solver's borrow.
-    task: Task<'static, T>,
-    kernel: Kernel,
-    shared: &'static Shared<T>,
-    x: Buf<T>,
-    /// See `Oracle::validate`.
-    floor: T,
-    stall: Watch<T>,
-}
-
+const UNSUPPORTED: Error = Error::new(ErrorKind::Unsupported, Argument::Method);
 /// A value that is not finite.
 const BREAKDOWN: End = End::Failure(Error::new(ErrorKind::BadScale, Argument::Problem));
 
+/// A compact method's state, which lives in the workspace and outlives restarts.
+pub trait Routine<T: Real>: Sized + 'static {
+    /// Refuses a problem outside the method's assumptions, and carves the method's vectors without
+    /// touching them. It may keep the problem as [`Routine::adopt`] does.
+    fn new(problem: &Problem<'static, T>, options: &Options<T>, arena: &mut Arena) -> Result<Self>;
+
+    /// Checks a changed problem or, without a `change`, the first one, and keeps it. A refused
+    /// change changes nothing.
+    fn adopt(&mut self, problem: &Problem<'static, T>, kernel: Kernel, change: Option<Change>) -> Result;
+
+    /// Makes `x` feasible, and starts a solve from it. `moved` tells that the caller has set it.
+    fn start(&mut self, solve: &mut Solve<T>, moved: bool);
+
+    /// Does one column operation or one sweep. `x` is feasible afterwards.
+    fn advance(&mut self, solve: &mut Solve<T>) -> Piece;
+}
+
+/// What every compact method has.
+pub struct Solve<T: Real> {
+    head: &'static Head<T>,
+    x: Buf<T>,
+    stall: Watch<T>,
+}
+
 impl<T: Real> Solve<T> {
-    #[inline(always)]
-    fn spend(&self, work: usize) -> Pause {
-        self.shared.meter.spend(work)
+    fn amend_report(&self, change: impl FnOnce(&mut Report<T>)) {
+        // SAFETY: a cell lends out no reference, and no `change` reaches it.
+        change(unsafe { &mut *self.head.shared.report.as_ptr() });
     }
 
-    fn epochs_left(&self) -> u32 {
-        self.shared.limits.get().max_epochs.saturating_sub(self.shared.report.get().epochs)
+    fn is_out_of_epochs(&self) -> bool {
+        self.head.shared.report.get().epochs >= self.head.shared.limits.get().max_epochs
     }
 
     fn count_epoch(&self) {
-        let report = self.shared.report.get();
-        self.shared
-            .report
-            .set(Report { epochs: report.epochs + u32::from(self.epochs_left() > 0), ..report });
+        let counts = !self.is_out_of_epochs();
+        self.amend_report(|report| report.epochs += u32::from(counts));
     }
 
     fn publish(&self, objective: T, gap: T) {
-        let report = self.shared.report.get();
-        self.shared.report.set(Report { certificate: Certificate::DualityGap, objective, gap, ..report });
+        self.amend_report(|report| {
+            (report.certificate, report.objective, report.gap) = (Certificate::DualityGap, objective, gap)
+        });
     }
 
-    /// Publishes a fresh duality gap, and ends the solve if it is over. `magnitude` is the size of
-    /// the objective's terms, and `size` is `Σ metric·x²`.
-    fn conclude(&mut self, objective: T, gap: T, magnitude: T, size: T) -> core::result::Result<(), End> {
-        if !objective.finite() || gap.is_nan() {
+    /// Publishes a fresh duality gap, and ends the solve if it is over. `scale` is the size of the
+    /// objective's terms, and `size` is `Σ metric·x²`.
+    fn conclude(&mut self, objective: T, gap: T, scale: T, size: T) -> core::result::Result<(), End> {
+        // The objective itself, and `x`, are known to rounding only.
+        let gap = gap + T::EPS * (T::TWO * (scale + gap.sqrt().weighted(size.sqrt())) + T::EPS * size);
+        if !(scale + objective).finite() || gap.is_nan() {
             return Err(BREAKDOWN);
         }
-        // The objective itself, and `x`, are known to rounding only.
-        let gap = gap + T::EPS * (T::TWO * magnitude + T::EPS * size);
-        let scale = magnitude + self.floor;
         self.publish(objective, gap);
-        Err(End::Outcome(if gap <= self.shared.limits.get().tolerance * scale && scale < T::INF {
+        Err(End::Outcome(if gap <= self.head.shared.limits.get().tolerance * scale {
             Status::Converged
         } else if self.stall.has_stalled(objective, &Verdict { gap, scale, ..Verdict::default() }) {
             Status::Stalled
-        } else if self.epochs_left() == 0 {
+        } else if self.is_out_of_epochs() {
             Status::EpochLimit
         } else {
             return Ok(());
@@ -114,15 +105,18 @@ impl<T: Real> Solve<T> {
     }
 }
 
-/// A compact method in the workspace. The future borrows the cells beside it.
-struct Machine<T: Real, R, S, F> {
+/// A compact method in the workspace.
+struct Machine<T: Real, R> {
     head: Head<T>,
-    /// Scratch for checking a matrix, apart from all that a solve uses.
-    check: UnsafeCell<Buf<T>>,
     solve: UnsafeCell<Solve<T>>,
     routine: UnsafeCell<R>,
-    spawn: S,
-    future: UnsafeCell<MaybeUninit<F>>,
+}
+
+/// # Safety
+/// Whatever is kept of the result may be used only while the problem's data is borrowed.
+unsafe fn unbound<'a, T: Real>(problem: &'a Problem<T>) -> &'a Problem<'static, T> {
+    // SAFETY: only the lifetime changes.
+    unsafe { &*core::ptr::from_ref(problem).cast() }
 }
 
 /// Lays a compact method out in the arena and sets it up.
@@ -134,102 +128,100 @@ pub unsafe fn build<T: Real, R: Routine<T>>(
     options: &Options<T>,
     arena: &mut Arena,
 ) -> Result<NonNull<dyn Engine<T>>> {
-    let spawn = |routine: &'static mut R, solve: &'static mut Solve<T>| routine.solve(solve);
-    let machine: NonNull<dyn Engine<T>> = lay_out(problem, options, arena, spawn)?;
-    // SAFETY: the machine was just written, and the caller vouches for the problem.
-    unsafe { machine.as_ref().restart(Restart::Problem(problem, Setup::First(options))) }?;
+    // SAFETY: the caller's promise.
+    let problem = unsafe { unbound(problem) };
+    let machine = lay_out::<T, R>(problem, options, arena)?;
+    // SAFETY: the machine was just written, and nothing else reaches it.
+    unsafe {
+        let machine = machine.as_ref();
+        (*machine.routine.get()).adopt(problem, machine.head.kernel, None)?;
+        machine.start(false);
+    }
     Ok(machine)
 }
 
 /// Kept apart from set-up, so that their stack frames do not add up.
 #[inline(never)]
-fn lay_out<T: Real, R: Routine<T>, S, F>(
-    problem: &Problem<T>,
+fn lay_out<T: Real, R: Routine<T>>(
+    problem: &Problem<'static, T>,
     options: &Options<T>,
     arena: &mut Arena,
-    spawn: S,
-) -> Result<NonNull<Machine<T, R, S, F>>>
-where
-    S: Fn(&'static mut R, &'static mut Solve<T>) -> F,
-{
+) -> Result<NonNull<Machine<T, R>>> {
     let limits = Limits::new(options.tolerance, options.max_epochs)?;
-    let task = Task::of::<R>(problem)?;
-    let kernel = options.kernel.unwrap_or_else(Kernel::detect);
-    arena.allowance = COMPACT_STRUCTS;
-    let machine = arena.place::<Machine<T, R, S, F>>();
-    let mut x = arena.vector(task.matrix.columns());
-    let check = arena.vector(task.shape.check_len);
-    let routine = R::new(&task, options, arena);
+    arena.allowance = compact_structs::<T>();
+    let machine = arena.place::<Machine<T, R>>();
+    let mut x = arena.vector(problem.dimension());
+    let routine = R::new(problem, options, arena)?;
     arena.fits()?;
     x.fill(T::ZERO);
-    let to = machine.as_ptr();
-    // SAFETY: the arena gave this room, and every field that needs a value gets one. The second
-    // handle of `x` is read only between slices. The machine never moves.
+    let (to, kernel) = (machine.as_ptr(), options.kernel.unwrap_or_else(Kernel::detect));
+    // SAFETY: the arena gave this room, and every field gets a value. The second handle of `x` is
+    // read only between slices. The machine never moves.
     unsafe {
-        (&raw mut (*to).head).write(Head::new(limits, kernel, x.alias(), x.len()));
-        (&raw mut (*to).check).write(UnsafeCell::new(check));
-        let (task, shared) = (task.unbound(), &(*to).head.shared);
-        let solve = Solve { task, kernel, shared, x, floor: T::ZERO, stall: Watch::default() };
-        (&raw mut (*to).solve).write(UnsafeCell::new(solve));
         (&raw mut (*to).routine).write(UnsafeCell::new(routine));
-        (&raw mut (*to).spawn).write(spawn);
+        (&raw mut (*to).head).write(Head::new(limits, kernel, x.alias(), x.len()));
+        (&raw mut (*to).solve).write(UnsafeCell::new(Solve {
+            head: &(*to).head,
+            x,
+            stall: Watch::default(),
+        }));
     }
     Ok(machine)
 }
 
-impl<T: Real, R: Routine<T>, S, F> Engine<T> for Machine<T, R, S, F>
-where
-    S: Fn(&'static mut R, &'static mut Solve<T>) -> F,
-    F: Future<Output = Ended>,
-{
+impl<T: Real, R: Routine<T>> Machine<T, R> {
+    /// # Safety
+    /// No other call is in progress.
+    #[inline(never)]
+    unsafe fn start(&self, moved: bool) {
+        // SAFETY: the caller's promise.
+        let (solve, routine) = unsafe { (&mut *self.solve.get(), &mut *self.routine.get()) };
+        self.head.reset();
+        solve.stall = Watch::default();
+        routine.start(solve, moved);
+    }
+}
+
+impl<T: Real, R: Routine<T>> Engine<T> for Machine<T, R> {
     fn head(&self) -> &Head<T> {
         &self.head
     }
 
     unsafe fn restart(&self, restart: Restart<T>) -> Result {
-        let (solve, routine, kernel) = (self.solve.get(), self.routine.get(), self.head.kernel);
-        let (mut matrix_is_new, mut moved) = (false, false);
-        // SAFETY: no slice is in progress. The old future is abandoned by the first write, after
-        // which nothing fails, except in a first set-up, which has none. The caller keeps a new
-        // problem's data borrowed.
-        unsafe {
-            match restart {
-                Restart::Problem(problem, setup) => {
-                    let (task, smooth) = (Task::of::<R>(problem)?, &problem.smooth);
-                    let same =
-                        task.shape == (*solve).task.shape && task.matrix.columns() == self.head.coordinates;
-                    Argument::Problem.require(same, ErrorKind::ShapeChanged)?;
-                    let floor = task.validate::<R>(smooth, kernel)?;
-                    let mut check = &mut **self.check.get();
-                    if let Setup::Update(Change::Matrix) = setup {
-                        task.metric::<R>(smooth, kernel, &mut [], core::mem::take(&mut check))?;
-                    }
-                    matrix_is_new = setup.matrix_is_new();
-                    if matrix_is_new {
-                        task.metric::<R>(smooth, kernel, (*routine).metric(), check)?;
-                    }
-                    ((*solve).task, (*solve).floor) = (task.unbound(), floor);
-                }
-                Restart::Start(Some((start, _))) => {
-                    (*solve).x.copy_from_slice(start);
-                    moved = true;
-                }
-                Restart::Start(None) => {}
+        // SAFETY: no call is in progress.
+        let (solve, routine) = unsafe { (&mut *self.solve.get(), &mut *self.routine.get()) };
+        match restart {
+            Restart::Problem(problem, setup) => {
+                let change = if setup.matrix_is_new() { Change::Matrix } else { Change::Vectors };
+                // SAFETY: the caller keeps the new data borrowed.
+                routine.adopt(unsafe { unbound(problem) }, self.head.kernel, Some(change))?;
             }
-            let (solve, routine) = (&mut *solve, &mut *routine);
-            moved |= solve.task.project(&mut solve.x);
-            solve.stall = Watch::default();
-            self.head.reset();
-            routine.prepare(solve, matrix_is_new, moved);
-            (*self.future.get()).write((self.spawn)(routine, solve));
+            Restart::Start(Some((start, _))) => solve.x.copy_from_slice(start),
+            Restart::Start(None) => {}
         }
+        // SAFETY: as above.
+        unsafe { self.start(matches!(restart, Restart::Start(_))) };
         Ok(())
     }
 
     unsafe fn resume(&self, budget: usize) -> (Poll<End>, usize) {
-        // SAFETY: `restart` wrote the future, which stays where it is and has not finished.
-        let future = unsafe { Pin::new_unchecked((*self.future.get()).assume_init_mut()) };
-        let (progress, work) = self.head.shared.meter.slice(budget, future);
-        (progress.map(|Err(end)| end), work)
+        // SAFETY: no call is in progress.
+        let (solve, routine) = unsafe { (&mut *self.solve.get(), &mut *self.routine.get()) };
+        let mut spent = 0usize;
+        loop {
+            match routine.advance(solve) {
+                Ok(work) => spent = spent.saturating_add(work),
+                Err(end) => return (Poll::Ready(end), spent),
+            }
+            if spent >= budget {
+                return (Poll::Pending, spent);
+            }
+        }
     }
+}
+
+/// A curvature to divide by.
+#[inline(always)]
+fn positive<T: Real>(curvature: T) -> T {
+    if curvature > T::ZERO { curvature } else { T::FLAT }
 }

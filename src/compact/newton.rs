@@ -6,317 +6,297 @@
 //! updates that leave the matrix alone. Where it is full or no longer helps, rounds of coordinate
 //! steps alternate with these, so the method converges in any workspace.
 
-use super::descent::{Descent, admit};
+use super::descent::{Descent, OVERHEAD};
 use super::factor::{Factor, start};
-use super::task::Task;
-use super::{BREAKDOWN, Routine, Solve};
-use crate::error::Result;
+use super::rows::{self, Point, Row, Shortlist};
+use super::{Piece, Routine, Solve};
+use crate::error::{Argument, ErrorKind, Result};
+use crate::kernel::Kernel;
+use crate::method::Change;
 use crate::options::Options;
-use crate::penalty::{ElasticNet, Term};
+use crate::problem::Problem;
 use crate::real::Real;
-use crate::run::{End, Ended};
-use crate::workspace::{Arena, Buf, LEAST_FREE, Plain};
+use crate::run::End;
+use crate::workspace::{Arena, Buf, LEAST_FREE};
 
 /// The violators that a round adds: this many, or as many as the factor has rows.
-const LEAST_ADDED: usize = 12;
+const LEAST_ADDED: usize = 8;
 /// The sweeps of a round of coordinate steps.
-const SWEEPS: u32 = 8;
+const SWEEPS: usize = 8;
 /// Beyond this a factorisation seldom pays.
 const MOST_FREE: usize = 2048;
 
-pub struct CompactNewton<T> {
-    descent: Descent<T>,
+/// A round's parts, in their order.
+#[derive(Clone, Copy, PartialEq)]
+enum Phase {
+    /// The fresh pass and its certificate.
+    Check,
+    /// Instead of that, the gradient from the `Px` of the last solve.
+    Recall,
+    /// Rows before `held` get their pulls, or leave.
+    Renew,
+    Shortlist,
+    /// The Hessian's entries between the next candidate and the rows.
+    Gather,
+    /// Substitution on those entries while there are candidates, and then on the pulls.
+    Forward,
+    Backward,
+    /// The removal of row `held`, from `Renew` or `Backward`.
+    Mend,
+    /// Coordinate steps, instead of all from `Renew` on.
+    Sweep,
+}
+
+pub struct CompactNewton<T: 'static, const QUADRATIC: bool> {
+    descent: Descent<T, QUADRATIC>,
     factor: Factor<T>,
-    /// One for each row of the factor, and after them the candidates for it.
+    /// One of each for a row of the factor, and after those for its candidates.
     rows: Buf<Row<T>>,
-    /// `L⁻¹` times the pulls, and the step.
+    pulls: Buf<T>,
     solved: Buf<T>,
     step: Buf<T>,
-    /// The share by which the factor's diagonal is raised, once rounding has spoilt a step.
+    /// The share by which the factor's diagonal is raised, once it has been found singular or has
+    /// spoilt a step. A step along its null space is then long, and ends at the next kink or bound.
     damping: T,
-    /// Whether the state is `Px` at the present `x`, which outlives a change of `q` or the bounds.
-    remembered: bool,
+    /// Whether the last solve has left `Px` at the present `x`.
+    remembers: bool,
+    round: Round<T>,
 }
 
-/// A coordinate, on the interval where its penalty is a quadratic.
-#[derive(Clone, Copy)]
-struct Row<T> {
-    coordinate: u32,
-    /// The penalty's curvature.
-    ridge: T,
-    /// Minus the objective's slope. A candidate holds its rank here instead.
-    pull: T,
-    lower: T,
-    upper: T,
+struct Round<T> {
+    phase: Phase,
+    after_mending: Phase,
+    /// The place within the phase.
+    next: usize,
+    /// The rows, candidates and rows that await mending; in `Sweep`, the sweeps left.
+    end: usize,
+    held: usize,
+    shortlist: Shortlist,
+    /// A partial step shrinks all pulls alike, so they are kept and this share of them counts.
+    left: T,
+    /// See `Factor::mend`.
+    weight: T,
+    /// After a Newton round, the objective above which it has failed.
+    ceiling: Option<T>,
 }
 
-// SAFETY: its fields are plain numbers.
-unsafe impl<T: Real> Plain for Row<T> {}
-
-impl<T: Real> Row<T> {
-    /// `None` if a kink or a bound holds the coordinate.
+impl<T: Real, const QUADRATIC: bool> Routine<T> for CompactNewton<T, QUADRATIC> {
     #[inline(always)]
-    fn new(j: usize, term: Term<T>, x: T, gradient: T) -> Option<Self> {
-        let Term { l1, l2, mut lower, mut upper, .. } = term;
-        let mut pull = -gradient - l2 * x;
-        if l1 > T::ZERO {
-            if x > T::ZERO || (x == T::ZERO && gradient < T::ZERO) {
-                (pull, lower) = (pull - l1, lower.at_least(T::ZERO));
-            } else {
-                (pull, upper) = (pull + l1, upper.at_most(T::ZERO));
-            }
-        }
-        let moves = (x > lower || pull > T::ZERO) && (x < upper || pull < T::ZERO);
-        moves.then_some(Self { coordinate: j as u32, ridge: l2, pull, lower, upper })
-    }
-}
-
-impl<T: Real> Routine<T> for CompactNewton<T> {
-    const SQUARES: bool = true;
-    const QUADRATIC: bool = true;
-
-    fn admit(task: &Task<T>) -> Result {
-        admit(task)
-    }
-
-    fn new(task: &Task<T>, _: &Options<T>, arena: &mut Arena) -> Self {
-        let descent = Descent::new(task, arena);
-        // Each of the four vectors may be padded to 8 bytes.
-        let bytes = |rows: usize| (start(rows) + 7 * rows) * size_of::<T>() + 16;
+    fn new(problem: &Problem<'static, T>, _: &Options<T>, arena: &mut Arena) -> Result<Self> {
+        let descent = Descent::new(problem, arena)?;
+        // Each of the five vectors may be padded to 8 bytes.
+        let bytes = |rows: usize| (start(rows) + 7 * rows) * size_of::<T>() + 20;
+        let (most, spare) = (descent.task.shape.columns.min(MOST_FREE), arena.spare());
         // A solution seldom has more free coordinates than the matrix has rank.
-        let most = task.matrix.columns().min(MOST_FREE);
-        arena.wanted = bytes(most.min(task.matrix.rows().saturating_mul(2)));
-        let mut capacity = most.min(LEAST_FREE);
-        while capacity < most && bytes(capacity + 1) <= arena.spare() {
-            capacity += 1;
+        arena.wanted = bytes(most.min(2 * descent.task.shape.rows));
+        let mut capacity = most;
+        while capacity > LEAST_FREE && bytes(capacity) > spare {
+            capacity -= 1;
         }
         let (factor, rows) = (Factor::new(capacity, arena), arena.vector(capacity));
-        let (solved, step) = (arena.vector(capacity), arena.vector(capacity));
-        Self { descent, factor, rows, solved, step, damping: T::ZERO, remembered: false }
+        let (pulls, solved, step) = (arena.vector(capacity), arena.vector(capacity), arena.vector(capacity));
+        let (phase, (next, end, held, shortlist, left, weight, ceiling)) = (Phase::Check, Default::default());
+        let round = Round { phase, after_mending: phase, next, end, held, shortlist, left, weight, ceiling };
+        Ok(Self { descent, factor, rows, pulls, solved, step, damping: T::ZERO, remembers: false, round })
     }
 
-    fn metric(&mut self) -> &mut [T] {
-        &mut self.descent.metric
-    }
-
-    fn prepare(&mut self, solve: &mut Solve<T>, matrix_is_new: bool, moved: bool) {
-        if matrix_is_new || self.damping > T::ZERO {
-            (self.factor.len, self.damping) = (0, T::ZERO);
+    fn adopt(&mut self, problem: &Problem<'static, T>, kernel: Kernel, change: Option<Change>) -> Result {
+        let l2 = self.descent.task.net.l2;
+        self.descent.adopt(problem, kernel, change)?;
+        let is_same = change == Some(Change::Vectors) && l2 == self.descent.task.net.l2;
+        if !is_same || self.damping > T::of(1024.0) * T::EPS {
+            (self.factor.len, self.damping, self.remembers) = (0, T::ZERO, false);
         }
-        self.remembered &= !matrix_is_new && !moved && !solve.task.is_squares::<Self>();
+        Ok(())
+    }
+
+    fn start(&mut self, solve: &mut Solve<T>, moved: bool) {
+        self.remembers &= !(self.descent.task.net.project(&mut solve.x) | moved);
         solve.stall.patience = 6;
+        self.round.ceiling = None;
+        self.enter(if QUADRATIC && self.remembers && !solve.is_out_of_epochs() {
+            Phase::Recall
+        } else {
+            Phase::Check
+        });
     }
 
-    async fn solve(&mut self, solve: &mut Solve<T>) -> Ended {
-        // What is remembered starts the first round, but certifies nothing.
-        let mut checks = !self.remembered || solve.epochs_left() == 0;
-        let (mut ceiling, mut was_newton) = (T::INF, false);
-        loop {
-            if checks {
-                self.descent.measure::<Self>(solve).await;
-            }
-            self.descent.differentiate::<Self>(&solve.task);
-            if core::mem::replace(&mut checks, true) {
-                self.remembered = true;
-                self.descent.certify::<Self>(solve)?;
-                let objective = solve.shared.report.get().objective;
-                if was_newton && objective > ceiling {
-                    (self.factor.len, self.damping) = (0, T::of(8.0) * (self.damping + T::of(8.0) * T::EPS));
+    #[inline(always)]
+    fn advance(&mut self, solve: &mut Solve<T>) -> Piece {
+        let (kernel, len, round) = (solve.head.kernel, self.factor.len, &mut self.round);
+        match round.phase {
+            Phase::Check | Phase::Recall => {
+                if round.phase == Phase::Check {
+                    if let Some(work) = self.descent.measure(solve, &mut round.next) {
+                        return Ok(work);
+                    }
                 }
-                ceiling = objective + T::of(16.0) * self.descent.noise;
+                self.open_round(solve)
             }
-            self.remembered = false;
-            solve.spend(2 * (solve.x.len() + self.descent.state.len())).await;
-            let is_full = self.factor.len == self.rows.len() && self.rows.len() < solve.x.len();
-            was_newton = !(was_newton && (is_full || solve.stall.idle > 0));
-            if was_newton {
-                self.newton(solve).await?;
-                solve.count_epoch();
-                continue;
+            Phase::Renew => Ok(self.renew(solve)),
+            Phase::Shortlist => Ok(self.list_candidates(solve)),
+            Phase::Gather => Ok(self.gather(kernel)),
+            Phase::Forward if round.next < len => {
+                let given = if len < round.end { &self.step } else { &self.pulls };
+                Ok(self.factor.forward(kernel, &mut round.next, given, &mut self.solved))
             }
-            for _ in 0..solve.epochs_left().min(SWEEPS) {
-                for j in 0..solve.x.len() {
-                    let work = self.descent.step::<Self>(solve, j)?;
-                    solve.spend(work).await;
+            Phase::Forward if len < round.end => self.append(solve),
+            Phase::Forward => {
+                self.step.fill(T::ZERO);
+                round.phase = Phase::Backward;
+                Ok(OVERHEAD + len)
+            }
+            Phase::Backward if round.next > 0 => {
+                Ok(self.factor.backward(kernel, &mut round.next, &self.solved, &mut self.step))
+            }
+            Phase::Backward => {
+                match rows::advance(&mut self.rows[..len], &self.step, &mut round.left, &mut solve.x)? {
+                    Some(blocked) => self.remove(blocked, Phase::Forward),
+                    None => self.close_round(solve),
                 }
-                solve.count_epoch();
+                Ok(OVERHEAD + 4 * len)
             }
+            Phase::Mend => {
+                if len < round.end {
+                    (self.rows[len], self.pulls[len]) = (self.rows[len + 1], self.pulls[len + 1]);
+                    self.factor.mend(round.held, &mut round.weight, &mut self.step, &mut self.solved);
+                } else {
+                    // What is solved of the rows before the removed one is still valid.
+                    (round.phase, round.next) = (round.after_mending, round.held);
+                }
+                Ok(OVERHEAD + 4 * len)
+            }
+            Phase::Sweep => self.sweep(solve),
         }
     }
 }
 
-impl<T: Real> CompactNewton<T> {
-    /// Brings the factor up to date, and moves to the minimum over its coordinates.
-    async fn newton(&mut self, solve: &mut Solve<T>) -> core::result::Result<(), End> {
-        let mut end = self.factor.len;
-        while let Some(stale) =
-            refresh(&solve.task.net, &solve.x, &self.descent.gradient, &mut self.rows[..end])
-        {
-            self.remove(solve, stale).await;
-            end = stale;
-        }
-        if self.factor.len < self.rows.len() {
-            self.extend(solve).await;
-        }
-        // A partial step shrinks all pulls alike, so they are kept and the share that is left counts.
-        let (mut left, mut next) = (T::ONE, 0);
-        loop {
-            let pulls = self.rows[next..self.factor.len].iter().map(|row| row.pull);
-            self.solved[next..].iter_mut().zip(pulls).for_each(|(to, pull)| *to = pull);
-            while next < self.factor.len {
-                solve.spend(self.factor.forward(solve.kernel, &mut next, &mut self.solved)).await;
-            }
-            self.factor.divide(&self.solved, &mut self.step);
-            while next > 0 {
-                solve.spend(self.factor.backward(solve.kernel, &mut next, &mut self.step)).await;
-            }
-            let blocked = advance(&self.rows[..self.factor.len], &self.step, &mut left, &mut solve.x)?;
-            solve.spend(4 * self.factor.len).await;
-            let Some(blocked) = blocked else { return Ok(()) };
-            self.remove(solve, blocked).await;
-            next = blocked;
-        }
+impl<T: Real, const QUADRATIC: bool> CompactNewton<T, QUADRATIC> {
+    #[inline(always)]
+    fn enter(&mut self, phase: Phase) {
+        (self.round.phase, self.round.next) = (phase, 0);
     }
 
-    /// Takes a row out. What is solved of the rows before it stays valid.
-    async fn remove(&mut self, solve: &Solve<T>, position: usize) {
-        let (len, mut weight) = (self.factor.len - 1, self.factor.cut(position));
-        while self.factor.len < len {
-            self.rows[self.factor.len] = self.rows[self.factor.len + 1];
-            self.factor.mend(position, &mut weight, &mut self.step, &mut self.solved);
-            solve.spend(2 * self.factor.len).await;
+    /// Certifies the point if it was measured afresh, and chooses the kind of round.
+    fn open_round(&mut self, solve: &mut Solve<T>) -> Piece {
+        self.descent.differentiate(solve.head.kernel);
+        let mut ceiling = T::INF;
+        if self.round.phase == Phase::Check {
+            self.remembers = QUADRATIC;
+            ceiling = self.descent.certify(solve)?;
         }
+        self.remembers = false;
+        let mut sweeps = false;
+        if let Some(last) = self.round.ceiling {
+            sweeps = solve.stall.idle > 0
+                || (self.factor.len == self.rows.len() && self.rows.len() < solve.x.len());
+            if solve.head.shared.report.get().objective > last {
+                self.damp();
+            }
+        }
+        let round = &mut self.round;
+        (round.ceiling, round.held, round.end) = ((!sweeps).then_some(ceiling), self.factor.len, SWEEPS);
+        self.enter(if sweeps { Phase::Sweep } else { Phase::Renew });
+        Ok(self.descent.sweep())
     }
 
-    /// Adds the free coordinates that the factor lacks, then the worst violators.
-    async fn extend(&mut self, solve: &Solve<T>) {
-        // The pulls are taken, so the gradient can mark who is in.
-        for row in &self.rows[..self.factor.len] {
-            self.descent.gradient[row.coordinate as usize] = T::nan();
-        }
-        let (mut next, mut end) = (0, self.factor.len);
-        while next < solve.x.len() {
-            solve.spend(self.rank(solve, &mut next, &mut end)).await;
-        }
-        let mut violators = self.factor.len.max(LEAST_ADDED);
-        while self.factor.len < end && violators > 0 {
-            let (len, row) = (self.factor.len, &mut self.rows[self.factor.len]);
-            let j = row.coordinate as usize;
-            violators -= usize::from(row.pull < T::INF);
-            row.pull = self.descent.gradient[j];
-            next = 0;
-            while next < len {
-                solve.spend(self.gather(solve, j, &mut next)).await;
-            }
-            next = 0;
-            while next < len {
-                solve.spend(self.factor.forward(solve.kernel, &mut next, &mut self.solved)).await;
-            }
-            let diagonal = (T::ONE + self.damping) * self.descent.metric[j] + self.rows[len].ridge;
-            self.factor.push(solve.kernel, &self.solved, diagonal, &mut self.step);
-            solve.spend(STEP + 2 * len).await;
-        }
+    fn close_round(&mut self, solve: &Solve<T>) {
+        solve.count_epoch();
+        self.enter(Phase::Check);
     }
 
-    /// Sorts the next coordinates that can move in among the candidates, which end at `end`. Their
-    /// pulls take the place of their gradients. Returns the work done.
-    ///
-    /// Of equals the later goes first. A late row is the cheapest to remove, and in a controller
-    /// it is the first inputs that saturate.
+    fn damp(&mut self) {
+        (self.factor.len, self.damping) = (0, T::of(8.0) * (self.damping + T::of(8.0) * T::EPS));
+    }
+
     #[inline(never)]
-    fn rank(&mut self, solve: &Solve<T>, next: &mut usize, end: &mut usize) -> usize {
-        let (net, first) = (&solve.task.net, *next);
-        let mut points = solve.x[first..].iter().zip(&self.descent.gradient[first..]);
-        let resting = points.position(|(&x, &gradient)| !net.plainly_rests(x, gradient));
-        let j = resting.map_or(solve.x.len(), |resting| first + resting);
-        *next = j + 1;
-        let mut work = STEP + j - first;
-        let Some((&x, gradient)) = solve.x.get(j).zip(self.descent.gradient.get_mut(j)) else { return work };
-        let Some(row) = Row::new(j, net.lean_term(j), x, *gradient).filter(|_| !gradient.is_nan()) else {
-            return work;
-        };
-        *gradient = row.pull;
-        let is_free = row.lower < x && x < row.upper;
-        let worth = row.pull / self.descent.metric[j].at_least(T::FLAT) * row.pull;
-        let (rank, mut place) = (if is_free { T::INF } else { worth }, *end);
-        *end = self.rows.len().min(place + 1);
-        let mut put = |rows: &mut [Row<T>], place: usize, row| {
-            rows.get_mut(place).into_iter().for_each(|to| *to = row);
-            work += 2;
-        };
-        while place > self.factor.len && self.rows[place - 1].pull <= rank {
-            let displaced = self.rows[place - 1];
-            put(&mut self.rows, place, displaced);
-            place -= 1;
-        }
-        put(&mut self.rows, place, Row { pull: rank, ..row });
-        work
+    fn remove(&mut self, row: usize, then: Phase) {
+        let round = &mut self.round;
+        (round.phase, round.after_mending, round.held, round.end) =
+            (Phase::Mend, then, row, self.factor.len - 1);
+        round.weight = self.factor.cut(row);
     }
 
-    /// Writes the next of the Hessian's entries between `j` and the rows to `solved`. Returns the work done.
-    #[inline(never)]
-    fn gather(&mut self, solve: &Solve<T>, j: usize, next: &mut usize) -> usize {
-        let (task, len) = (&solve.task, self.factor.len);
-        if task.is_squares::<Self>() {
-            let other = self.rows[*next].coordinate as usize;
-            self.solved[*next] = task.product(solve.kernel, j, other);
-            *next += 1;
-            return STEP + task.matrix.entries(j..j + 1) + task.matrix.entries(other..other + 1) / 2;
+    fn renew(&mut self, solve: &Solve<T>) -> usize {
+        let at = Point { net: &self.descent.task.net, x: &solve.x, gradient: &self.descent.gradient };
+        let (len, round) = (self.factor.len, &mut self.round);
+        if let Some(held) = rows::renew(&at, &mut self.rows[..round.held], &mut self.pulls) {
+            self.remove(held, Phase::Renew);
+        } else if len == self.rows.len() {
+            (round.end, round.left) = (len, T::ONE);
+            self.enter(Phase::Forward);
+        } else {
+            // The pulls are taken, so the gradient can mark who is in.
+            self.rows[..len].iter().for_each(|row| self.descent.gradient[row.coordinate as usize] = T::nan());
+            (round.shortlist, round.left) = (Shortlist { len: 0, limit: len.max(LEAST_ADDED) }, T::ONE);
+            self.enter(Phase::Shortlist);
         }
-        let column = task.matrix.contiguous(j).unwrap_or_default();
-        for (entry, row) in self.solved.iter_mut().zip(&self.rows[..len]) {
-            let i = row.coordinate as usize;
-            *entry = column.get(i).copied().unwrap_or_else(|| task.matrix.get(i, j));
-        }
-        *next = len;
-        len
+        OVERHEAD + 4 * len
     }
-}
 
-/// What handling a coordinate costs beside its multiply-adds.
-const STEP: usize = 8;
+    fn list_candidates(&mut self, solve: &Solve<T>) -> usize {
+        let at = Point { net: &self.descent.task.net, x: &solve.x, gradient: &self.descent.gradient };
+        let (len, round) = (self.factor.len, &mut self.round);
+        let (rows, pulls) = (&mut self.rows[len..], &mut self.pulls[len..]);
+        if round.next < solve.x.len() {
+            return round.shortlist.fill(&at, &self.descent.metric, &mut round.next, (rows, pulls));
+        }
+        let count = round.shortlist.len;
+        rows::renew(&at, &mut rows[..count], pulls);
+        round.end = len + count;
+        self.enter(Phase::Gather);
+        OVERHEAD + 4 * count
+    }
 
-/// Renews the rows from the last to the first, and stops at one that has to leave the factor.
-#[inline(never)]
-fn refresh<T: Real>(net: &ElasticNet<T>, x: &[T], gradient: &[T], rows: &mut [Row<T>]) -> Option<usize> {
-    let gradient = &gradient[..x.len()];
-    rows.iter_mut().rposition(|row| {
-        let j = row.coordinate as usize;
-        let renewed = Row::new(j, net.lean_term(j), x[j], gradient[j]).filter(|new| new.ridge == row.ridge);
-        renewed.map(|new| *row = Row { coordinate: row.coordinate, ridge: row.ridge, ..new }).is_none()
-    })
-}
-
-/// Moves `x` by up to `left` times the step. Returns the row that stopped it short, if any.
-#[inline(never)]
-fn advance<T: Real>(
-    rows: &[Row<T>],
-    step: &[T],
-    left: &mut T,
-    x: &mut [T],
-) -> core::result::Result<Option<usize>, End> {
-    let (mut share, mut blocked) = (*left, None);
-    for (i, (row, &step)) in rows.iter().zip(step).enumerate() {
-        let from = x[row.coordinate as usize];
-        let to = from + share * step;
-        if !(to > row.lower && to < row.upper) && step != T::ZERO {
-            let end = if step > T::ZERO { row.upper } else { row.lower };
-            if !step.finite() || !end.finite() {
-                return Err(BREAKDOWN);
-            }
-            // A row that starts at one end and barely leaves it is not stopped by the other.
-            if (end - from) / step <= share {
-                (share, blocked) = ((end - from) / step, Some((i, end)));
+    /// Writes the next of the entries to `step`.
+    fn gather(&mut self, kernel: Kernel) -> usize {
+        let (task, len, round) = (&self.descent.task, self.factor.len, &mut self.round);
+        if let Some((candidate, rows)) = self.rows[..round.end].get(..=len).and_then(<[_]>::split_last) {
+            let j = candidate.coordinate as usize;
+            if QUADRATIC {
+                let column = task.column(j);
+                self.step
+                    .iter_mut()
+                    .zip(rows)
+                    .for_each(|(entry, row)| *entry = column[row.coordinate as usize]);
+            } else if let Some(row) = rows.get(round.next) {
+                self.step[round.next] = task.product(kernel, j, row.coordinate as usize);
+                round.next += 1;
+                return OVERHEAD + task.shape.rows;
             }
         }
+        self.enter(Phase::Forward);
+        OVERHEAD + len
     }
-    for (row, &step) in rows.iter().zip(step) {
-        let x = &mut x[row.coordinate as usize];
-        *x = (*x + share * step).within(row.lower, row.upper);
+
+    /// Makes the next candidate a row. If its pivot is too small to trust, the round starts again.
+    fn append(&mut self, solve: &Solve<T>) -> Piece {
+        let (task, len) = (&self.descent.task, self.factor.len);
+        let diagonal = (T::ONE + self.damping) * self.descent.metric[self.rows[len].coordinate as usize];
+        let least = (T::of(0.25) * self.damping).within(T::of(8.0) * T::EPS, T::ROOT_EPS);
+        if self.factor.push(solve.head.kernel, &self.solved, diagonal + task.net.l2, least) {
+            self.enter(Phase::Gather);
+        } else {
+            // Rounding cannot explain the failure of a factor that is damped so much.
+            let explained = !QUADRATIC || self.damping < T::of(8.0) * T::ROOT_EPS;
+            Argument::Matrix.require(explained, ErrorKind::NotConvex).map_err(End::Failure)?;
+            self.damp();
+            self.round.ceiling = None;
+            self.close_round(solve);
+        }
+        Ok(OVERHEAD + 2 * len)
     }
-    *left -= share;
-    Ok(blocked.map(|(i, end)| {
-        x[rows[i].coordinate as usize] = end;
-        i
-    }))
+
+    fn sweep(&mut self, solve: &mut Solve<T>) -> Piece {
+        let j = self.round.next;
+        self.round.next += 1;
+        if self.round.next == solve.x.len() {
+            self.close_round(solve);
+            self.round.end -= 1;
+            if self.round.end > 0 && !solve.is_out_of_epochs() {
+                self.round.phase = Phase::Sweep;
+            }
+        }
+        self.descent.step(solve, j)
+    }
 }

@@ -2,55 +2,64 @@
 //!
 //! It is `rcd` with its default options and none of its others.
 
-use super::descent::{Descent, admit};
-use super::task::Task;
-use super::{Routine, Solve};
+use super::descent::Descent;
+use super::{Piece, Routine, Solve};
 use crate::error::Result;
+use crate::kernel::Kernel;
+use crate::method::Change;
 use crate::options::Options;
+use crate::problem::Problem;
 use crate::real::Real;
-use crate::run::Ended;
 use crate::sample::Random;
 use crate::workspace::Arena;
 
 /// A check costs about one epoch.
-const EPOCHS_A_CHECK: u32 = 5;
+const EPOCHS_A_CHECK: u8 = 8;
 
-pub struct CompactRcd<T> {
-    descent: Descent<T>,
+pub struct CompactRcd<T: 'static> {
+    descent: Descent<T, false>,
     random: Random,
+    /// The epochs until the next check.
+    epochs: u8,
+    /// The place within the check or the epoch.
+    next: usize,
 }
 
 impl<T: Real> Routine<T> for CompactRcd<T> {
-    const SQUARES: bool = true;
-    const QUADRATIC: bool = false;
-
-    fn admit(task: &Task<T>) -> Result {
-        admit(task)
+    #[inline(always)]
+    fn new(problem: &Problem<'static, T>, options: &Options<T>, arena: &mut Arena) -> Result<Self> {
+        Ok(Self {
+            descent: Descent::new(problem, arena)?,
+            random: Random::new(options.seed),
+            epochs: 0,
+            next: 0,
+        })
     }
 
-    fn new(task: &Task<T>, options: &Options<T>, arena: &mut Arena) -> Self {
-        Self { descent: Descent::new(task, arena), random: Random::new(options.seed) }
+    fn adopt(&mut self, problem: &Problem<'static, T>, kernel: Kernel, change: Option<Change>) -> Result {
+        self.descent.adopt(problem, kernel, change)
     }
 
-    fn metric(&mut self) -> &mut [T] {
-        &mut self.descent.metric
+    fn start(&mut self, solve: &mut Solve<T>, _: bool) {
+        self.descent.task.net.project(&mut solve.x);
+        (self.epochs, self.next) = (0, 0);
     }
 
-    fn prepare(&mut self, _: &mut Solve<T>, _: bool, _: bool) {}
-
-    async fn solve(&mut self, solve: &mut Solve<T>) -> Ended {
-        loop {
-            self.descent.measure::<Self>(solve).await;
-            self.descent.differentiate::<Self>(&solve.task);
-            self.descent.certify::<Self>(solve)?;
-            solve.spend(2 * (solve.x.len() + self.descent.state.len())).await;
-            for _ in 0..solve.epochs_left().min(EPOCHS_A_CHECK) {
-                for _ in 0..solve.x.len() {
-                    let work = self.descent.step::<Self>(solve, self.random.below(solve.x.len()))?;
-                    solve.spend(work).await;
-                }
-                solve.count_epoch();
+    fn advance(&mut self, solve: &mut Solve<T>) -> Piece {
+        if self.epochs == 0 {
+            if let Some(work) = self.descent.measure(solve, &mut self.next) {
+                return Ok(work);
             }
+            self.descent.differentiate(solve.head.kernel);
+            self.descent.certify(solve)?;
+            (self.epochs, self.next) = (EPOCHS_A_CHECK, 0);
+            return Ok(self.descent.sweep());
         }
+        self.next += 1;
+        if self.next == solve.x.len() {
+            solve.count_epoch();
+            (self.epochs, self.next) = (if solve.is_out_of_epochs() { 0 } else { self.epochs - 1 }, 0);
+        }
+        self.descent.step(solve, self.random.below(solve.x.len()))
     }
 }

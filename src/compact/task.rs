@@ -1,128 +1,106 @@
-//! A problem as the compact methods see it.
+//! An unconstrained problem as the compact methods see it.
 
-use super::Routine;
-use crate::constraint::Constraint;
+use super::{Net, UNSUPPORTED};
 use crate::error::{Argument, Error, ErrorKind, Result};
 use crate::kernel::Kernel;
-use crate::matrix::{Inner, Matrix};
-use crate::penalty::{Duality, ElasticNet, Rule};
 use crate::problem::Problem;
 use crate::real::Real;
-use crate::smooth::{Oracle, Smooth, error_floor};
+use crate::smooth::{Oracle, error_floor};
 
-/// `‖matrix·x − vector‖²/(2·rows)` or `xᵀ·matrix·x/2 + vectorᵀx`, plus an elastic net.
+/// `‖Ax − vector‖²/(2·rows)` or, if `QUADRATIC`, `xᵀAx/2 + vectorᵀx`; plus an elastic net.
 #[derive(Clone, Copy)]
-pub struct Task<'a, T: Real> {
-    pub matrix: Matrix<'a, T>,
-    pub vector: &'a [T],
-    /// `1/rows` for least squares, and zero for a quadratic.
+pub struct Task<T: 'static, const QUADRATIC: bool> {
+    /// Column `j` starts at `j·stride`.
+    values: &'static [T],
+    pub stride: usize,
+    pub vector: &'static [T],
+    /// `1/rows` for least squares.
     pub scale: T,
-    pub net: ElasticNet<'a, T>,
-    pub duality: Duality,
-    pub constraint: Option<Constraint<'a, T>>,
+    pub net: Net<T>,
     pub shape: Shape,
 }
 
-/// What an update must keep, beside the number of coordinates.
+/// What an update must keep.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Shape {
-    /// Zero for a quadratic.
-    samples: usize,
-    blocks: usize,
+    pub rows: usize,
+    pub columns: usize,
     /// See `Oracle::check_len`.
     pub check_len: usize,
 }
 
-impl<'a, T: Real> Task<'a, T> {
-    /// Checks the problem's kind and its penalty. The elastic net is a sum over coordinates, so
-    /// blocks make no difference to the solution.
+impl<T: Real, const QUADRATIC: bool> Task<T, QUADRATIC> {
+    /// Checks the problem's kind and its penalty.
     #[inline(never)]
-    pub fn of<R: Routine<T>>(problem: &Problem<'a, T>) -> Result<Self> {
-        const UNSUPPORTED: Error = Error::new(ErrorKind::Unsupported, Argument::Method);
-        let (matrix, vector, scale) = match (problem.smooth.as_linear(), problem.smooth.as_quadratic()) {
-            (Some(model), _) if R::SQUARES && model.is_plain() && !model.intercept => {
-                (model.matrix, model.targets, model.scale)
-            }
-            (_, Some(quadratic)) if R::QUADRATIC => (quadratic.p, quadratic.q, T::ZERO),
-            _ => return Err(UNSUPPORTED),
-        };
-        Argument::Matrix.require(matrix.has_columns(), ErrorKind::NeedsColumns)?;
-        let blocks = problem.blocks.partition(matrix.columns())?;
-        let net = *problem.penalty.as_elastic_net().ok_or(UNSUPPORTED)?;
-        let duality = net.validate(&blocks)?;
-        let check_len = problem.smooth.as_quadratic().filter(|_| R::QUADRATIC).map_or(0, Oracle::check_len);
-        let shape = Shape {
-            samples: if scale > T::ZERO { matrix.rows() } else { 0 },
-            blocks: blocks.count,
-            check_len,
-        };
-        let task = Self { matrix, vector, scale, net, duality, constraint: problem.constraint, shape };
-        R::admit(&task)?;
-        Ok(task)
-    }
-
-    /// # Safety
-    /// The result may be used only while the data is borrowed.
-    pub unsafe fn unbound(self) -> Task<'static, T> {
-        // SAFETY: only the lifetime changes.
-        unsafe { core::mem::transmute::<Task<'a, T>, Task<'static, T>>(self) }
+    pub fn of(problem: &Problem<'static, T>) -> Result<Self> {
+        Argument::Method.require(problem.constraint.is_none(), ErrorKind::NoConstraint)?;
+        let (matrix, vector, scale, check_len) =
+            match (problem.smooth.as_linear(), problem.smooth.as_quadratic()) {
+                (Some(model), _) if !QUADRATIC && model.is_plain() && !model.intercept => {
+                    (&model.matrix, model.targets, model.scale, 0)
+                }
+                (_, Some(quadratic)) if QUADRATIC => {
+                    (&quadratic.p, quadratic.q, T::ZERO, quadratic.check_len())
+                }
+                _ => return Err(UNSUPPORTED),
+            };
+        let (rows, columns) = (matrix.rows(), matrix.columns());
+        let (values, stride) =
+            matrix.as_columns().ok_or(Error::new(ErrorKind::NeedsDenseColumns, Argument::Matrix))?;
+        let net = Net::of(problem, columns)?;
+        // These methods prove convergence by a duality gap alone.
+        let has_gap = net.is_boxed || net.l2 > T::ZERO || (!QUADRATIC && net.l1 > T::ZERO);
+        Argument::Method.require(has_gap, ErrorKind::NeedsGap)?;
+        Ok(Self { values, stride, vector, scale, net, shape: Shape { rows, columns, check_len } })
     }
 
     #[inline(always)]
-    pub fn is_squares<R: Routine<T>>(&self) -> bool {
-        R::SQUARES && (!R::QUADRATIC || self.shape.samples > 0)
+    pub fn columns_from(&self, j: usize) -> &'static [T] {
+        &self.values[j * self.stride..]
     }
 
-    /// As `Oracle::validate`, for the smooth part that this task was made of.
-    pub fn validate<R: Routine<T>>(&self, smooth: &Smooth<T>, kernel: Kernel) -> Result<T> {
-        if let Some(quadratic) = smooth.as_quadratic().filter(|_| R::QUADRATIC) {
-            return quadratic.validate(kernel);
-        }
-        if !R::SQUARES {
-            unreachable!()
-        }
-        Argument::Targets.require_finite(self.vector, self.matrix.rows())?;
-        error_floor(self.scale * kernel.dot(self.vector, self.vector), self.vector, &[])
+    #[inline(always)]
+    pub fn column(&self, j: usize) -> &'static [T] {
+        assert!(j < self.shape.columns);
+        // SAFETY: the values span every column.
+        unsafe { core::slice::from_raw_parts(self.values.as_ptr().add(j * self.stride), self.shape.rows) }
     }
 
-    /// As `Oracle::metric`, likewise.
-    #[inline(never)]
-    pub fn metric<R: Routine<T>>(
-        &self,
-        smooth: &Smooth<T>,
-        kernel: Kernel,
-        out: &mut [T],
-        check: &mut [T],
-    ) -> Result {
-        if let Some(quadratic) = smooth.as_quadratic().filter(|_| R::QUADRATIC) {
-            return quadratic.metric(kernel, out, &mut [], check);
+    /// Entry `(a, b)` of the Hessian of least squares.
+    pub fn product(&self, kernel: Kernel, a: usize, b: usize) -> T {
+        self.scale * kernel.dot(self.column(a), self.column(b))
+    }
+
+    /// As `Oracle::validate`.
+    #[inline(always)]
+    pub fn validate(&self, kernel: Kernel) -> Result<T> {
+        let (Shape { rows, columns, .. }, squares) = (self.shape, kernel.dot(self.vector, self.vector));
+        Argument::Matrix.require(!QUADRATIC || rows == columns, ErrorKind::WrongLength)?;
+        let argument = if QUADRATIC { Argument::LinearTerm } else { Argument::Targets };
+        if !squares.finite() || self.vector.len() != rows {
+            argument.require_finite(self.vector, rows)?;
         }
-        for j in (0..self.matrix.columns()).filter(|_| R::SQUARES) {
-            let spread = self.product(kernel, j, j);
-            if !(T::min_positive_value()..T::INF).contains(&spread) {
-                self.matrix.check_column(j, spread, &[])?;
+        if QUADRATIC { Ok(T::ZERO) } else { error_floor(self.scale * squares, self.vector, &[]) }
+    }
+
+    /// As `Oracle::metric`, for the problem that this task was made of.
+    #[inline(always)]
+    pub fn metric(&self, problem: &Problem<T>, kernel: Kernel, out: &mut [T], check: &mut [T]) -> Result {
+        if QUADRATIC {
+            let quadratic = problem.smooth.as_quadratic().ok_or(UNSUPPORTED)?;
+            return quadratic.dense_metric((self.values, self.stride), kernel, out, check);
+        }
+        for j in 0..self.shape.columns {
+            let (column, spread) = (self.column(j), self.product(kernel, j, j));
+            // Only a zero column may have a spread that is no normal number.
+            if !(spread >= T::min_positive_value() && spread < T::INF) {
+                let at = |error: Error| error.at(j);
+                Argument::Matrix.require_finite(column, column.len()).map_err(at)?;
+                let is_zero = Argument::Matrix.require_within(column, T::ZERO, T::ZERO).is_ok();
+                Argument::Matrix.require(is_zero, ErrorKind::BadScale).map_err(at)?;
             }
             out.get_mut(j).into_iter().for_each(|out| *out = spread);
         }
         Ok(())
-    }
-
-    /// An entry of the Hessian of least squares.
-    pub fn product(&self, kernel: Kernel, a: usize, b: usize) -> T {
-        let inner = Inner { weights: &[], total: T::ONE / self.scale, means: (T::ZERO, T::ZERO) };
-        self.scale * self.matrix.cross(kernel, a, b, &inner)
-    }
-
-    /// Moves `x` within its bounds. Returns whether it had to.
-    #[inline(never)]
-    pub fn project(&self, x: &mut [T]) -> bool {
-        let mut moved = false;
-        for (j, x) in x.iter_mut().enumerate() {
-            let term = self.net.lean_term(j);
-            if *x < term.lower || *x > term.upper {
-                (*x, moved) = (x.within(term.lower, term.upper), true);
-            }
-        }
-        moved
     }
 }

@@ -13,7 +13,7 @@ use crate::real::{Real, Sum, broadcast};
 /// The constraint `aᵀx = b`.
 #[derive(Clone, Copy, Debug)]
 pub struct Constraint<'a, T> {
-    a: &'a [T],
+    pub(crate) a: &'a [T],
     pub(crate) b: T,
     pub(crate) edges: Option<Edges<'a>>,
 }

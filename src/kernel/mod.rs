@@ -92,7 +92,7 @@ impl Kernel {
     pub(crate) fn dot<T: Real>(self, a: &[T], b: &[T]) -> T {
         match self.0 {
             Some(unit) => vector::dot(unit, a, b),
-            None => portable::dot(a, b),
+            None => T::dot(a, b),
         }
     }
 
@@ -101,7 +101,7 @@ impl Kernel {
     pub(crate) fn axpy<T: Real>(self, scale: T, x: &[T], y: &mut [T]) {
         match self.0 {
             Some(unit) => vector::combine(unit, [scale], [x], y),
-            None => portable::axpy(scale, x, y),
+            None => T::axpy(scale, x, y),
         }
     }
 
@@ -110,20 +110,29 @@ impl Kernel {
     pub(crate) fn combine<T: Real, const N: usize>(self, scales: [T; N], x: [&[T]; N], y: &mut [T]) {
         match self.0 {
             Some(unit) => vector::combine(unit, scales, x, y),
-            None => scales.into_iter().zip(x).for_each(|(scale, x)| portable::axpy(scale, x, y)),
+            None => scales.into_iter().zip(x).for_each(|(scale, x)| T::axpy(scale, x, y)),
         }
     }
 
-    /// [`dot`](Self::dot) without the call, for a hot loop over short vectors. Each use costs flash.
+    /// Writes the dot products of a vector with four columns, which start `stride` apart.
     #[inline(always)]
-    pub(crate) fn inline_dot<T: Real>(self, a: &[T], b: &[T]) -> T {
-        if self.is_vector() { self.dot(a, b) } else { T::dot(a, b) }
+    pub(crate) fn four_dots<T: Real>(self, columns: &[T], stride: usize, vector: &[T], out: &mut [T; 4]) {
+        match self.0 {
+            Some(unit) => {
+                let columns = [0, 1, 2, 3].map(|k| &columns[k * stride..]);
+                *out = vector::tile(unit, columns, [vector]).map(|[product]| product);
+            }
+            None => T::four_dots(columns, stride, vector, out),
+        }
     }
 
-    /// [`axpy`](Self::axpy), likewise.
+    /// One `axpy` for each of four columns, which start `stride` apart. `y` holds whole groups of four.
     #[inline(always)]
-    pub(crate) fn inline_axpy<T: Real>(self, scale: T, x: &[T], y: &mut [T]) {
-        if self.is_vector() { self.axpy(scale, x, y) } else { T::axpy(scale, x, y) }
+    pub(crate) fn four_axpys<T: Real>(self, scales: &[T; 4], columns: &[T], stride: usize, y: &mut [T]) {
+        match self.0 {
+            Some(unit) => vector::combine(unit, *scales, [0, 1, 2, 3].map(|k| &columns[k * stride..]), y),
+            None => T::four_axpys(scales, columns, stride, y),
+        }
     }
 
     /// [`dot`](Self::dot), accurate at any length.
@@ -148,7 +157,7 @@ impl Kernel {
     ) -> [[T; B]; A] {
         match self.0 {
             Some(unit) => vector::tile(unit, a, b),
-            None => a.map(|a| b.map(|b| portable::dot(a, b))),
+            None => a.map(|a| b.map(|b| T::dot(a, b))),
         }
     }
 

@@ -1,12 +1,13 @@
 //! The reference loops. Their order of operations is fixed, so every processor gives the same bits.
 
-use crate::real::Real;
-
 /// The portable loops of one scalar type. A target may replace them by code with the same bits.
-/// `dot` and `axpy` are inlined, so most callers use the shared copies below.
-pub trait Loops: Sized {
+pub trait Loops: Copy {
     fn dot(a: &[Self], b: &[Self]) -> Self;
+    fn four_dots(columns: &[Self], stride: usize, vector: &[Self], out: &mut [Self; 4]);
     fn axpy(scale: Self, x: &[Self], y: &mut [Self]);
+    fn four_axpys(scales: &[Self; 4], columns: &[Self], stride: usize, y: &mut [Self]) {
+        (0..4).for_each(|k| Self::axpy(scales[k], &columns[k * stride..], y));
+    }
     fn root(self) -> Self;
 }
 
@@ -14,7 +15,7 @@ macro_rules! loops {
     ($t:ty) => {
         impl Loops for $t {
             /// Four running sums over whole groups of four, joined in pairs; then the rest, one at a time.
-            #[inline]
+            #[inline(never)]
             fn dot(mut a: &[Self], mut b: &[Self]) -> Self {
                 let mut sums = [0.0; 4];
                 while let ([a0, a1, a2, a3, a_rest @ ..], [b0, b1, b2, b3, b_rest @ ..]) = (a, b) {
@@ -24,7 +25,19 @@ macro_rules! loops {
                 a.iter().zip(b).fold((sums[0] + sums[2]) + (sums[1] + sums[3]), |sum, (a, b)| sum + a * b)
             }
 
-            #[inline]
+            /// One running sum each.
+            #[inline(never)]
+            fn four_dots(columns: &[Self], stride: usize, vector: &[Self], out: &mut [Self; 4]) {
+                let column = |k: usize| &columns[k * stride..][..vector.len()];
+                let (a, b, c, d) = (column(0), column(1), column(2), column(3));
+                let mut sums = [0.0; 4];
+                for (i, v) in vector.iter().enumerate() {
+                    sums = [sums[0] + a[i] * v, sums[1] + b[i] * v, sums[2] + c[i] * v, sums[3] + d[i] * v];
+                }
+                *out = sums;
+            }
+
+            #[inline(never)]
             fn axpy(scale: Self, x: &[Self], y: &mut [Self]) {
                 y.iter_mut().zip(x).for_each(|(y, x)| *y += scale * x);
             }
@@ -39,13 +52,3 @@ macro_rules! loops {
 #[cfg(not(all(target_arch = "arm", target_os = "none", target_abi = "eabihf")))]
 loops!(f32);
 loops!(f64);
-
-#[inline(never)]
-pub fn dot<T: Real>(a: &[T], b: &[T]) -> T {
-    T::dot(a, b)
-}
-
-#[inline(never)]
-pub fn axpy<T: Real>(scale: T, x: &[T], y: &mut [T]) {
-    T::axpy(scale, x, y)
-}

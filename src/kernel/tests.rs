@@ -8,7 +8,8 @@ fn integers<T: Real>(seed: usize) -> [T; 96] {
     core::array::from_fn(|i| T::count((i * i * 7 + i * seed + seed) % 23) - T::of(11.0))
 }
 
-fn agree<T: Real>() {
+/// tests/firmware/kernels also calls it, on emulated cores.
+pub fn agree<T: Real>() {
     let (a, b, c) = (integers::<T>(1), integers::<T>(2), integers::<T>(3));
     for len in 0..=80 {
         for (i, j) in (0..8).flat_map(|i| (0..8).map(move |j| (i, j))) {
@@ -17,6 +18,9 @@ fn agree<T: Real>() {
             for kernel in [Kernel::PORTABLE, Kernel::detect()] {
                 assert_eq!(kernel.dot(a, b), dot(a, b));
                 let (left, right) = ([a, b, c_part, a], [c_part, a, b]);
+                let mut products = [T::ONE; 4];
+                kernel.four_dots(&c[i..], 2, b, &mut products);
+                assert_eq!(products, [0, 2, 4, 6].map(|k| dot(&c[i + k..], b)));
                 assert_eq!(kernel.tile(left, right), left.map(|l| right.map(|r| dot(l, r))));
 
                 let (mut updated, mut expected) = (c, c);
@@ -25,6 +29,11 @@ fn agree<T: Real>() {
                 assert_eq!(updated, expected);
                 kernel.combine([T::TWO, -T::ONE], [a, b], &mut updated[j..j + len]);
                 (0..len).for_each(|k| expected[j + k] += T::TWO * a[k] - b[k]);
+                assert_eq!(updated, expected);
+
+                let (scales, whole) = ([1.0, -2.0, 3.0, 5.0].map(T::of), j..j + len / 4 * 4);
+                kernel.four_axpys(&scales, &c[i..], 2, &mut updated[whole.clone()]);
+                (0..4).for_each(|k| kernel.axpy(scales[k], &c[i + 2 * k..], &mut expected[whole.clone()]));
                 assert_eq!(updated, expected);
             }
         }

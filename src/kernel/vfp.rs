@@ -7,7 +7,7 @@ use super::portable::Loops;
 use core::arch::asm;
 
 impl Loops for f32 {
-    #[inline(always)]
+    #[inline(never)]
     fn dot(a: &[f32], b: &[f32]) -> f32 {
         let sum: f32;
         // SAFETY: it reads as many values of each slice as the shorter one holds.
@@ -69,7 +69,93 @@ impl Loops for f32 {
         sum
     }
 
-    #[inline(always)]
+    #[inline(never)]
+    fn four_dots(columns: &[f32], stride: usize, vector: &[f32], out: &mut [f32; 4]) {
+        /// Adds the products of a column's next eight values with the vector's, which s12 to s19 hold.
+        macro_rules! add_eight {
+            ($sum:literal, $column:literal) => {
+                concat!(
+                    "vldmia ",
+                    $column,
+                    "!, {{s4-s11}}\n",
+                    "vmla.f32 ",
+                    $sum,
+                    ", s4, s12\n",
+                    "vmla.f32 ",
+                    $sum,
+                    ", s5, s13\n",
+                    "vmla.f32 ",
+                    $sum,
+                    ", s6, s14\n",
+                    "vmla.f32 ",
+                    $sum,
+                    ", s7, s15\n",
+                    "vmla.f32 ",
+                    $sum,
+                    ", s8, s16\n",
+                    "vmla.f32 ",
+                    $sum,
+                    ", s9, s17\n",
+                    "vmla.f32 ",
+                    $sum,
+                    ", s10, s18\n",
+                    "vmla.f32 ",
+                    $sum,
+                    ", s11, s19",
+                )
+            };
+        }
+        assert!(stride <= columns.len() && 3 * stride + vector.len() <= columns.len());
+        // SAFETY: it reads as many values of each column as the vector holds, and writes `out`.
+        unsafe {
+            asm!(
+                "vmov s0, s1, {b}, {b}",
+                "vmov s2, s3, {b}, {b}",
+                "add {b}, {a}, {d}, lsl #2",
+                "add {c}, {b}, {d}, lsl #2",
+                "add {d}, {c}, {d}, lsl #2",
+                "subs {left}, #8",
+                "blo 3f",
+                "2:",
+                "vldmia {vector}!, {{s12-s19}}",
+                add_eight!("s0", "{a}"),
+                add_eight!("s1", "{b}"),
+                add_eight!("s2", "{c}"),
+                add_eight!("s3", "{d}"),
+                "subs {left}, #8",
+                "bhs 2b",
+                "3:",
+                "adds {left}, #8",
+                "beq 5f",
+                "4:",
+                "vldmia {vector}!, {{s12}}",
+                "vldmia {a}!, {{s4}}",
+                "vldmia {b}!, {{s5}}",
+                "vldmia {c}!, {{s6}}",
+                "vldmia {d}!, {{s7}}",
+                "vmla.f32 s0, s4, s12",
+                "vmla.f32 s1, s5, s12",
+                "vmla.f32 s2, s6, s12",
+                "vmla.f32 s3, s7, s12",
+                "subs {left}, #1",
+                "bne 4b",
+                "5:",
+                "vstmia {sums}, {{s0-s3}}",
+                a = inout(reg) columns.as_ptr() => _,
+                b = inout(reg) 0 => _,
+                c = out(reg) _,
+                d = inout(reg) stride => _,
+                vector = inout(reg) vector.as_ptr() => _,
+                left = inout(reg) vector.len() => _,
+                sums = in(reg) out.as_mut_ptr(),
+                out("d0") _, out("d1") _, out("d2") _, out("d3") _, out("d4") _,
+                out("d5") _, out("d6") _, out("d7") _, out("d8") _, out("d9") _,
+                options(nostack),
+            );
+        }
+    }
+
+    #[inline(never)]
     fn axpy(scale: f32, x: &[f32], y: &mut [f32]) {
         // SAFETY: it touches as many values of each slice as the shorter one holds.
         unsafe {
@@ -122,6 +208,61 @@ impl Loops for f32 {
                 scale = in(reg) scale,
                 out("d0") _, out("d1") _, out("d2") _, out("d3") _, out("d4") _,
                 out("d5") _, out("d6") _, out("d7") _, out("d8") _,
+                options(nostack),
+            );
+        }
+    }
+
+    #[inline(always)]
+    fn four_axpys(scales: &[f32; 4], columns: &[f32], stride: usize, y: &mut [f32]) {
+        /// Adds a multiple of a column's next four values to s0 to s3.
+        macro_rules! add_four {
+            ($scale:literal, $column:literal) => {
+                concat!(
+                    "vldmia ",
+                    $column,
+                    "!, {{s4-s7}}\n",
+                    "vmla.f32 s0, ",
+                    $scale,
+                    ", s4\n",
+                    "vmla.f32 s1, ",
+                    $scale,
+                    ", s5\n",
+                    "vmla.f32 s2, ",
+                    $scale,
+                    ", s6\n",
+                    "vmla.f32 s3, ",
+                    $scale,
+                    ", s7",
+                )
+            };
+        }
+        assert!(stride <= columns.len() && 3 * stride + y.len() <= columns.len() && y.len() % 4 == 0);
+        // SAFETY: it touches as many values of each column as `y` holds.
+        unsafe {
+            asm!(
+                "vldmia {b}, {{s8-s11}}",
+                "add {b}, {a}, {d}, lsl #2",
+                "add {c}, {b}, {d}, lsl #2",
+                "add {d}, {c}, {d}, lsl #2",
+                "b 3f",
+                "2:",
+                "vldmia {y}, {{s0-s3}}",
+                add_four!("s8", "{a}"),
+                add_four!("s9", "{b}"),
+                add_four!("s10", "{c}"),
+                add_four!("s11", "{d}"),
+                "vstmia {y}!, {{s0-s3}}",
+                "3:",
+                "subs {left}, #4",
+                "bhs 2b",
+                a = inout(reg) columns.as_ptr() => _,
+                b = inout(reg) scales.as_ptr() => _,
+                c = out(reg) _,
+                d = inout(reg) stride => _,
+                left = inout(reg) y.len() => _,
+                y = inout(reg) y.as_mut_ptr() => _,
+                out("d0") _, out("d1") _, out("d2") _, out("d3") _, out("d4") _, out("d5") _,
                 options(nostack),
             );
         }

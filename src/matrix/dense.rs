@@ -50,11 +50,26 @@ impl<'a, T: Real> Matrix<'a, T> {
     ) -> Result<Self> {
         let (down, across) = strides;
         let layout = Layout::Dense { down, across, native: E::NATIVE };
-        let matrix = Self::new(&Dense::<E>(PhantomData), values, layout, shape)?;
+        let storage: Option<&dyn Storage<T>> = if E::NATIVE { None } else { Some(&Dense::<E>(PhantomData)) };
+        let matrix = Self::new(storage, values, layout, shape)?;
         let last = (shape.0 - 1).saturating_mul(down).saturating_add((shape.1 - 1).saturating_mul(across));
         Argument::Matrix.require(shape.0.checked_mul(shape.1).is_some(), ErrorKind::TooLarge)?;
         Argument::Matrix.require(last < values.len(), ErrorKind::WrongLength)?;
         Ok(matrix)
+    }
+
+    #[inline(always)]
+    pub(super) fn storage(&self) -> &'a dyn Storage<T> {
+        self.storage.unwrap_or(&Dense::<Float>(PhantomData))
+    }
+
+    /// The values from the first to the last, and the distance between columns, if each is a slice of `T`.
+    pub(crate) fn as_columns(&self) -> Option<(&'a [T], usize)> {
+        let Layout::Dense { down, across, native: true } = self.layout else { return None };
+        let len = (self.columns - 1) * across + self.rows;
+        // SAFETY: the constructor found the last entry inside a slice of `T` borrowed for `'a`.
+        (down == 1 || self.rows == 1)
+            .then(|| (unsafe { core::slice::from_raw_parts(self.values.cast(), len) }, across))
     }
 
     /// Column `j`, if it is a slice of `T`.

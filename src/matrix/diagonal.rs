@@ -9,7 +9,13 @@ use core::ops::Range;
 impl<'a, T: Real> Matrix<'a, T> {
     /// The square matrix with these values on its diagonal.
     pub fn diagonal(values: &'a [T]) -> Result<Self> {
-        Self::new(&Diagonal, values, Layout::Diagonal, (values.len(), values.len()))
+        Self::new(Some(&Diagonal), values, Layout::Diagonal, (values.len(), values.len()))
+    }
+
+    /// The values of a diagonal matrix.
+    pub(crate) fn as_diagonal(&self) -> Option<&'a [T]> {
+        // SAFETY: the constructor borrowed one value a column for `'a`.
+        self.is_diagonal().then(|| unsafe { core::slice::from_raw_parts(self.values.cast(), self.columns) })
     }
 }
 

@@ -23,7 +23,8 @@ pub const MAX_DIMENSION: usize = i32::MAX as usize;
 /// A constructor checks the layout. The values are checked when a solver is set up.
 #[derive(Clone, Copy)]
 pub struct Matrix<'a, T: Real> {
-    storage: &'a dyn Storage<T>,
+    /// `None` for dense floats, whose table the compact methods do without.
+    storage: Option<&'a dyn Storage<T>>,
     values: *const (),
     layout: Layout,
     rows: usize,
@@ -129,7 +130,7 @@ enum Part<'a, T> {
 
 impl<'a, T: Real> Matrix<'a, T> {
     fn new<V>(
-        storage: &'a dyn Storage<T>,
+        storage: Option<&'a dyn Storage<T>>,
         values: &'a [V],
         layout: Layout,
         shape: (usize, usize),
@@ -201,14 +202,14 @@ impl<'a, T: Real> Matrix<'a, T> {
             return columns.len() * self.rows;
         }
         assert!(columns.start <= columns.end && columns.end <= self.columns && self.has_columns());
-        self.storage.entries(self, columns)
+        self.storage().entries(self, columns)
     }
 
     /// `A_jᵀ vector`.
     #[inline]
     pub(crate) fn dot(&self, kernel: Kernel, j: usize, vector: &[T]) -> T {
         self.check(j, vector.len(), &[]);
-        self.storage.dot(self, kernel, j, vector)
+        self.storage().dot(self, kernel, j, vector)
     }
 
     /// `vector += scale·A_j`.
@@ -221,14 +222,14 @@ impl<'a, T: Real> Matrix<'a, T> {
     #[inline]
     pub(crate) fn weighted_axpy(&self, kernel: Kernel, j: usize, scale: T, weights: &[T], vector: &mut [T]) {
         self.check(j, vector.len(), weights);
-        self.storage.axpy(self, kernel, j, scale, weights, vector);
+        self.storage().axpy(self, kernel, j, scale, weights, vector);
     }
 
     /// The inner product of columns `a` and `b`.
     #[inline]
     pub(crate) fn cross(&self, kernel: Kernel, a: usize, b: usize, inner: &Inner<T>) -> T {
         self.check(a.max(b), self.rows, inner.weights);
-        self.storage.cross(self, kernel, (a, b), inner)
+        self.storage().cross(self, kernel, (a, b), inner)
     }
 
     /// Calls `visitor(row, value)` on the stored entries of column `j`, in order.
@@ -244,14 +245,14 @@ impl<'a, T: Real> Matrix<'a, T> {
     #[inline]
     pub(crate) fn visit_while(&self, j: usize, from: usize, visitor: &mut dyn FnMut(usize, T) -> bool) {
         self.check(j, self.rows, &[]);
-        self.storage.visit(self, j, from, visitor);
+        self.storage().visit(self, j, from, visitor);
     }
 
     /// The stored values of column `j`, if they lie together as `T`.
     #[inline(always)]
     fn stored_values(&self, j: usize) -> Option<&'a [T]> {
         self.check(j, self.rows, &[]);
-        self.contiguous(j).or_else(|| self.storage.compressed(self, j))
+        self.contiguous(j).or_else(|| self.storage().compressed(self, j))
     }
 
     /// The values of a compressed column from its stored entry `from`, as far as they lie in `rows`.
@@ -259,7 +260,7 @@ impl<'a, T: Real> Matrix<'a, T> {
     #[inline]
     pub(crate) fn read(&self, j: usize, from: usize, rows: Range<usize>, out: &mut [u32]) -> &'a [T] {
         self.check(j, self.rows, &[]);
-        self.storage.read(self, j, from, rows, out)
+        self.storage().read(self, j, from, rows, out)
     }
 
     /// The entry in row `i` of column `j`.
@@ -271,7 +272,7 @@ impl<'a, T: Real> Matrix<'a, T> {
         let (mut low, mut high) = if self.is_dense() { (i, i + 1) } else { (0, self.entries(j..j + 1)) };
         while low < high {
             let middle = low + (high - low) / 2;
-            match self.storage.stored(self, j, middle) {
+            match self.storage().stored(self, j, middle) {
                 Some((row, value)) if row == i => return value,
                 Some((row, _)) if row < i => low = middle + 1,
                 _ => high = middle,
@@ -284,7 +285,7 @@ impl<'a, T: Real> Matrix<'a, T> {
     #[inline]
     pub(crate) fn prefetch(&self, j: usize, vector: Option<&[T]>) {
         if j < self.columns && self.has_columns() {
-            self.storage.prefetch(self, j, vector.map_or(Part::Entries, Part::Rows));
+            self.storage().prefetch(self, j, vector.map_or(Part::Entries, Part::Rows));
         }
     }
 
@@ -292,7 +293,7 @@ impl<'a, T: Real> Matrix<'a, T> {
     #[inline]
     pub(crate) fn prefetch_offset(&self, j: usize) {
         if j < self.columns && self.has_columns() {
-            self.storage.prefetch(self, j, Part::Offset);
+            self.storage().prefetch(self, j, Part::Offset);
         }
     }
 
@@ -300,7 +301,7 @@ impl<'a, T: Real> Matrix<'a, T> {
     #[inline]
     pub(crate) fn dot_ahead(&self, kernel: Kernel, [j, next]: [usize; 2], vector: &[T]) -> T {
         self.check(j.max(next), vector.len(), &[]);
-        let product = self.storage.prefetch(self, next, Part::RowsDuringDot(vector, j, kernel));
+        let product = self.storage().prefetch(self, next, Part::RowsDuringDot(vector, j, kernel));
         product.unwrap_or_else(|| self.dot(kernel, j, vector))
     }
 }

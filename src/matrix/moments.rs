@@ -84,7 +84,7 @@ impl<T: Real> Matrix<'_, T> {
 
     /// Explains a spread that is not a normal number. Only a zero column may have one.
     #[cold]
-    pub(crate) fn check_column(&self, j: usize, spread: T, weights: &[T]) -> Result {
+    fn check_column(&self, j: usize, spread: T, weights: &[T]) -> Result {
         let (mut finite, mut largest) = (true, T::ZERO);
         self.visit(j, |i, value| {
             finite &= value.finite();

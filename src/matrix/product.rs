@@ -132,7 +132,7 @@ impl<T: Real> Matrix<'_, T> {
             );
             count
         } else {
-            self.storage.dots(self, kernel, first, vector, out, self.stretch())
+            self.storage().dots(self, kernel, first, vector, out, self.stretch())
         };
         (count, count + self.entries(first..first + count))
     }

@@ -54,7 +54,7 @@ impl<'a, T: Real> Matrix<'a, T> {
             indices: indices.as_ptr().cast(),
             by_rows: false,
         };
-        let matrix = Self::new(&Sparse::<O, I>(PhantomData), values, layout, (rows, columns))?;
+        let matrix = Self::new(Some(&Sparse::<O, I>(PhantomData)), values, layout, (rows, columns))?;
         Argument::Matrix
             .require(offsets.len() == columns + 1 && indices.len() == values.len(), ErrorKind::WrongLength)?;
         let spans_all = offsets[0].checked() == 0 && offsets[columns].checked() == values.len();

@@ -14,9 +14,9 @@ use crate::real::{Real, broadcast};
 pub struct ElasticNet<'a, T> {
     pub(crate) l1: T,
     pub(crate) l2: T,
-    factors: &'a [T],
-    lower: &'a [T],
-    upper: &'a [T],
+    pub(crate) factors: &'a [T],
+    pub(crate) lower: &'a [T],
+    pub(crate) upper: &'a [T],
 }
 
 impl<'a, T: Real> ElasticNet<'a, T> {
@@ -86,27 +86,27 @@ impl<'a, T: Real> ElasticNet<'a, T> {
         Term { linear: T::ZERO, l1: self.l1, l2: self.l2, lower, upper }
     }
 
-    /// As `term_at`, in less code: a program holds one copy of what factors take.
-    #[inline(always)]
-    pub(crate) fn lean_term(&self, j: usize) -> Term<T> {
-        let mut term = self.term_without_factor(j);
-        if !self.factors.is_empty() {
-            [term.l1, term.l2, term.lower, term.upper] = self.weights_and_bounds(j);
-        }
-        term
-    }
-
-    #[cold]
+    /// Checks all but the factors. Returns whether every coordinate has both bounds.
     #[inline(never)]
-    fn weights_and_bounds(&self, j: usize) -> [T; 4] {
-        let Term { l1, l2, lower, upper, .. } = self.term_at(j);
-        [l1, l2, lower, upper]
-    }
-
-    /// Whether it takes no term to see that a coordinate is zero and optimal.
-    #[inline(always)]
-    pub(crate) fn plainly_rests(&self, x: T, gradient: T) -> bool {
-        self.is_uniform() && x == T::ZERO && gradient.magnitude() <= self.l1
+    pub(crate) fn check_weights_and_bounds(&self, coordinates: usize) -> Result<bool> {
+        Argument::Penalty.require_within(&[self.l1, self.l2], T::ZERO, T::max_value())?;
+        let fits = |list: &[T]| list.len() <= 1 || list.len() == coordinates;
+        Argument::Lower.require(fits(self.lower), ErrorKind::WrongLength)?;
+        Argument::Upper.require(fits(self.upper), ErrorKind::WrongLength)?;
+        // A controller's every update comes here, and as a rule this sum sees to all its bounds: it
+        // is zero only if every width is finite and not negative.
+        let widths = self.lower.iter().zip(self.upper).map(|(&lower, &upper)| upper - lower);
+        let all_fine = widths.fold(T::ZERO, |sum, width| sum + (width.magnitude() - width)) == T::ZERO;
+        let (first, mut is_boxed) = (if all_fine { self.lower.len().min(self.upper.len()) } else { 0 }, true);
+        for j in first..self.lower.len().max(self.upper.len()).max(1) {
+            let Term { lower, upper, .. } = self.term_without_factor(j);
+            let at = |error: Error| error.at(j);
+            Argument::Lower.require(lower < T::INF, ErrorKind::NotFinite).map_err(at)?;
+            Argument::Upper.require(upper > -T::INF, ErrorKind::NotFinite).map_err(at)?;
+            Argument::Lower.require(lower <= upper, ErrorKind::CrossedBounds).map_err(at)?;
+            is_boxed &= lower > -T::INF && upper < T::INF;
+        }
+        Ok(is_boxed)
     }
 }
 
@@ -115,22 +115,12 @@ impl<T: Real> Rule<T> for ElasticNet<'_, T> {
 
     fn validate(&self, blocks: &Partition) -> Result<Duality> {
         let n = blocks.coordinates;
-        Argument::Penalty.require_within(&[self.l1, self.l2], T::ZERO, T::max_value())?;
+        let is_boxed = self.check_weights_and_bounds(n)?;
         Argument::Factors.require_broadcast(self.factors, n, T::ZERO, T::INF)?;
-        Argument::Lower.require(self.lower.len() <= 1 || self.lower.len() == n, ErrorKind::WrongLength)?;
-        Argument::Upper.require(self.upper.len() <= 1 || self.upper.len() == n, ErrorKind::WrongLength)?;
-        let mut duality = Duality::Finite;
-        for j in 0..self.factors.len().max(self.lower.len()).max(self.upper.len()).max(1) {
-            let Term { lower, upper, .. } = self.term_without_factor(j);
-            // A controller's every update comes here, and its bounds as a rule pass this one test.
-            if (T::ZERO..T::INF).contains(&(upper - lower)) {
-                continue;
-            }
-            let at = |error: Error| error.at(j);
-            Argument::Lower.require(lower < T::INF, ErrorKind::NotFinite).map_err(at)?;
-            Argument::Upper.require(upper > -T::INF, ErrorKind::NotFinite).map_err(at)?;
-            Argument::Lower.require(lower <= upper, ErrorKind::CrossedBounds).map_err(at)?;
-            let term = self.lean_term(j);
+        let (mut duality, longest) =
+            (Duality::Finite, self.factors.len().max(self.lower.len()).max(self.upper.len()));
+        for j in 0..if is_boxed { 0 } else { longest.max(1) } {
+            let term = self.term_at(j);
             if term.l2 == T::ZERO && (term.lower == -T::INF || term.upper == T::INF) {
                 duality = duality.max(if term.l1 > T::ZERO { Duality::Scaled } else { Duality::Missing });
             }

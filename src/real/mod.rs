@@ -23,6 +23,8 @@ pub trait Scalar:
     const ZERO: Self;
     /// One zero, as a list that broadcasts.
     const ZEROS: &'static [Self];
+    /// −∞, 1 and ∞, for lists to point at.
+    const DEFAULTS: &'static [Self; 3];
     const ONE: Self;
     const HALF: Self;
     const TWO: Self;
@@ -97,6 +99,7 @@ macro_rules! scalar {
         impl Scalar for $t {
             const ZERO: Self = 0.0;
             const ZEROS: &'static [Self] = &[0.0];
+            const DEFAULTS: &'static [Self; 3] = &[$t::NEG_INFINITY, 1.0, $t::INFINITY];
             const ONE: Self = 1.0;
             const HALF: Self = 0.5;
             const TWO: Self = 2.0;

@@ -13,6 +13,7 @@ pub(crate) use linear::error_floor;
 pub(crate) use lipschitz::{BlockBound, block_bound, gram_bound};
 pub(crate) use oracle::{Evaluation, Form, Moved, Oracle, Outline};
 pub use quadratic::Quadratic;
+pub(crate) use quadratic::take_diagonal;
 
 use crate::real::Real;
 

@@ -35,19 +35,56 @@ impl<'a, T: Real> Quadratic<'a, T> {
         Self { p: if p.prefers_rows() { p.transposed() } else { p }, q, is_indefinite: None }
     }
 
-    /// What is wrong with the off-diagonal entry `(i, j)`, given the diagonal entry `(j, j)`.
-    fn fault(&self, i: usize, j: usize, value: T, diagonal: T) -> Option<ErrorKind> {
-        let (mirrored, other_diagonal) = (self.p.get(j, i), self.p.get(i, i));
-        if !(value + mirrored + other_diagonal).finite() {
-            return Some(ErrorKind::NotFinite);
+    /// `Oracle::metric` for a `p` that is stored by these columns, without its storage's table.
+    pub(crate) fn dense_metric(
+        &self,
+        (values, stride): (&[T], usize),
+        kernel: Kernel,
+        out: &mut [T],
+        check: &mut [T],
+    ) -> Result {
+        for j in 0..self.p.columns() {
+            let diagonal = values[j * stride + j];
+            take_diagonal(j, diagonal, out)?;
+            for i in j + 1..self.p.columns() {
+                let (value, mirrored, other) =
+                    (values[j * stride + i], values[i * stride + j], values[i * stride + i]);
+                if !(value == mirrored && value * value < diagonal * other) {
+                    check_pair(j, [value, mirrored], [diagonal, other])?;
+                }
+            }
         }
-        // A product such as AᵀA is symmetric and semidefinite only up to rounding.
-        let limit = diagonal.sqrt() * other_diagonal.sqrt();
-        if (value - mirrored).magnitude() > T::of(64.0) * T::EPS * limit.max(value.magnitude()) {
-            return Some(ErrorKind::NotSymmetric);
-        }
-        (value.magnitude() > limit + T::ROOT_EPS * limit).then_some(ErrorKind::NotConvex)
+        self.search(kernel, check)
     }
+
+    fn search(&self, kernel: Kernel, check: &mut [T]) -> Result {
+        let indefinite =
+            self.is_indefinite.is_some_and(|search| !check.is_empty() && search(&self.p, kernel, check));
+        Argument::Matrix.require(!indefinite, ErrorKind::NotConvex)
+    }
+}
+
+/// Checks entry `(j, j)`, and writes it unless `out` is empty.
+pub fn take_diagonal<T: Real>(j: usize, value: T, out: &mut [T]) -> Result {
+    out.get_mut(j).into_iter().for_each(|out| *out = value);
+    let kind = if value.finite() { ErrorKind::NotConvex } else { ErrorKind::NotFinite };
+    Argument::Matrix.require(value >= T::ZERO && value < T::INF, kind).map_err(|error| error.at(j))
+}
+
+/// Checks an entry of column `j` against its mirror image and the two diagonal entries.
+fn check_pair<T: Real>(j: usize, [value, mirrored]: [T; 2], [diagonal, other]: [T; 2]) -> Result {
+    // A product such as AᵀA is symmetric and semidefinite only up to rounding.
+    let limit = diagonal.sqrt() * other.sqrt();
+    let kind = if !(value + mirrored + other).finite() {
+        ErrorKind::NotFinite
+    } else if (value - mirrored).magnitude() > T::of(64.0) * T::EPS * value.magnitude().at_least(limit) {
+        ErrorKind::NotSymmetric
+    } else if value.magnitude() > limit + T::ROOT_EPS * limit {
+        ErrorKind::NotConvex
+    } else {
+        return Ok(());
+    };
+    Err(Error::new(kind, Argument::Matrix).at(j))
 }
 
 impl<T: Real> Oracle<T> for Quadratic<'_, T> {
@@ -79,30 +116,22 @@ impl<T: Real> Oracle<T> for Quadratic<'_, T> {
     }
 
     fn metric(&self, kernel: Kernel, out: &mut [T], _: &mut [T], check: &mut [T]) -> Result {
+        if let Some(columns) = self.p.as_columns() {
+            return self.dense_metric(columns, kernel, out, check);
+        }
         for j in 0..self.p.columns() {
-            let diagonal = self.p.get(j, j);
-            let mut fault = if diagonal.finite() {
-                (diagonal < T::ZERO).then_some(ErrorKind::NotConvex)
-            } else {
-                Some(ErrorKind::NotFinite)
-            };
+            let (diagonal, mut result) = (self.p.get(j, j), Ok(()));
+            take_diagonal(j, diagonal, out)?;
             // One triangle of a dense matrix meets every pair.
             self.p.visit_while(j, if self.p.is_dense() { j + 1 } else { 0 }, &mut |i, value| {
-                if i != j && fault.is_none() {
-                    fault = self.fault(i, j, value, diagonal);
+                if i != j {
+                    result = check_pair(j, [value, self.p.get(j, i)], [diagonal, self.p.get(i, i)]);
                 }
-                fault.is_none()
+                result.is_ok()
             });
-            if let Some(kind) = fault {
-                return Err(Error::new(kind, Argument::Matrix).at(j));
-            }
-            if let Some(out) = out.get_mut(j) {
-                *out = diagonal;
-            }
+            result?;
         }
-        let indefinite =
-            self.is_indefinite.is_some_and(|search| !check.is_empty() && search(&self.p, kernel, check));
-        Argument::Matrix.require(!indefinite, ErrorKind::NotConvex)
+        self.search(kernel, check)
     }
 
     fn lipschitz(&self, _: Kernel, a: usize, b: usize) -> T {

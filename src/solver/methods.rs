@@ -2,7 +2,7 @@
 
 use super::engine::Build;
 use super::machine::build;
-use crate::compact::{self, CompactNewton, CompactRcd, PriceSearch};
+use crate::compact::{self, CompactNewton, CompactRcd, Net, PriceSearch};
 use crate::dual::Dual;
 use crate::error::Argument;
 use crate::method::{
@@ -39,7 +39,9 @@ impl<T: Real> Method<T> {
             (Form::Opaque, None) => Self::nonmonotone(),
             (Form::Opaque, Some(_)) => Self::random_pairs(),
             (_, Some(constraint)) if constraint.edges.is_some() => Self::random_pairs(),
-            (Form::Explicit { hessian, .. }, Some(_)) if hessian.is_diagonal() => Self::price_search(),
+            (Form::Explicit { hessian, .. }, Some(_)) if hessian.is_diagonal() && Net::suits(problem) => {
+                Self::price_search()
+            }
             (_, Some(_)) => Self::greedy_pairs(),
             (Form::Factored { matrix, samples: Some(samples), .. }, None)
                 if !smooth.outline().smooth || (!matrix.has_columns() && may_have_dual()) =>
@@ -76,23 +78,30 @@ impl<T: Real> Method<T> {
     }
 
     /// A search on the multiplier, for a diagonal quadratic under a constraint: resource allocation.
-    /// It is one of the three compact methods, which need a fraction of the others' flash and RAM.
+    ///
+    /// It is one of the four compact methods, which need a fraction of the others' flash and RAM.
+    /// They take an [`ElasticNet`](crate::ElasticNet) without factors, and no blocks.
     pub const fn price_search() -> Self {
         Self { build: compact::build::<T, PriceSearch<T>> }
     }
 
-    /// The compact method for a lasso or a box QP on a microcontroller: Newton steps on the free
-    /// coordinates, with a factor that outlives updates.
+    /// The compact method for a box QP: Newton steps on the free coordinates, with a factor that
+    /// outlives updates. [`workspace_compact`](crate::workspace_compact) sizes its workspace.
     ///
-    /// It takes an [`ElasticNet`](crate::ElasticNet) with a quadratic, or with least squares that has
-    /// no intercept and no sample weights. Each coordinate needs both bounds, an L2 weight or, in
-    /// least squares, an L1 weight. [`workspace_compact`](crate::workspace_compact) sizes its workspace.
-    pub const fn compact_newton() -> Self {
-        Self { build: compact::build::<T, CompactNewton<T>> }
+    /// It needs a dense `P`, and either both bounds on each coordinate or an L2 weight.
+    pub const fn compact_qp() -> Self {
+        Self { build: compact::build::<T, CompactNewton<T, true>> }
     }
 
-    /// The smallest code: uniformly random coordinate steps, on the least squares that
-    /// [`compact_newton`](Self::compact_newton) takes. Of the options of `rcd` it reads the seed alone.
+    /// [`compact_qp`](Self::compact_qp) for least squares without intercept and sample weights.
+    ///
+    /// It needs a dense matrix stored by columns, and an L1 or L2 weight or both bounds on each coordinate.
+    pub const fn compact_lasso() -> Self {
+        Self { build: compact::build::<T, CompactNewton<T, false>> }
+    }
+
+    /// The smallest code: uniformly random coordinate steps, on the problems that
+    /// [`compact_lasso`](Self::compact_lasso) takes. Of the options of `rcd` it reads the seed alone.
     pub const fn compact_rcd() -> Self {
         Self { build: compact::build::<T, CompactRcd<T>> }
     }

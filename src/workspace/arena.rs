@@ -87,7 +87,6 @@ impl Arena {
         }
     }
 
-    #[inline(never)]
     fn carve(&mut self, count: usize, size: usize) -> Option<NonNull<u8>> {
         let start = self.used;
         let bytes = count.saturating_mul(size).saturating_add(ALIGN - 1) & !(ALIGN - 1);
@@ -97,6 +96,7 @@ impl Arena {
     }
 
     /// A vector of `len` values, or an empty one if there is no room.
+    #[inline(never)]
     pub fn vector<T: Plain>(&mut self, len: usize) -> Buf<T> {
         let start = self.carve(len, size_of::<T>());
         start.map_or_else(Buf::default, |start| Buf(NonNull::slice_from_raw_parts(start.cast(), len)))

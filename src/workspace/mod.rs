@@ -4,7 +4,7 @@ mod arena;
 mod size;
 
 pub(crate) use arena::{Arena, Buf, Plain};
-pub(crate) use size::{COMPACT_STRUCTS, LEAST_FREE};
+pub(crate) use size::{LEAST_FREE, compact_structs};
 pub use size::{cache_bytes, workspace_compact, workspace_min, workspace_recommended};
 
 /// A workspace of `BYTES` bytes, aligned as a solver needs, for a `static` or the stack.

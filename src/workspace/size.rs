@@ -31,18 +31,22 @@ pub const fn workspace_recommended<T: Real>(rows: usize, columns: usize) -> usiz
 }
 
 /// An upper bound on the bytes of a compact method's structs, on any target.
-pub const COMPACT_STRUCTS: usize = 1280;
-/// Even the smallest workspace lets `compact_newton` factorise this many coordinates.
+pub const fn compact_structs<T>() -> usize {
+    576 + 24 * size_of::<T>()
+}
+
+/// Even the smallest workspace lets a compact method factorise this many coordinates.
 pub const LEAST_FREE: usize = 10;
 
-/// Bytes that suffice for the compact methods, and with which `compact_newton` factorises `free`
-/// coordinates: those that lie at no bound and, under an L1 penalty, are not zero.
+/// Bytes that suffice for the compact methods, and with which they factorise `free` coordinates:
+/// those that lie at no bound and, under an L1 penalty, are not zero.
 ///
 /// For a quadratic of `n` variables, `rows` is `0` and `columns` is `n`.
 pub const fn workspace_compact<T: Real>(rows: usize, columns: usize, free: usize) -> usize {
     let free = if free < LEAST_FREE { LEAST_FREE } else { free };
     let state = if rows == 0 { columns.saturating_mul(3) } else { rows };
-    let factor = free.saturating_mul(free.saturating_add(15)) / 2;
+    let factor = free.saturating_mul(free.saturating_add(18)) / 2 + 2;
     let values = columns.saturating_mul(3).saturating_add(state).saturating_add(factor);
-    values.saturating_mul(size_of::<T>()).saturating_add(COMPACT_STRUCTS + 48)
+    // The rest is padding, and the C interface's handle.
+    values.saturating_mul(size_of::<T>()).saturating_add(compact_structs::<T>() + 80)
 }

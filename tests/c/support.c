@@ -6,7 +6,7 @@ const named_method primal[] = {PRIMAL(auto), PRIMAL(working_set), PRIMAL(rcd),
                                PRIMAL(apcg), PRIMAL(nonmonotone), PRIMAL(line_search)};
 const named_method dual[] = {DUAL(auto), DUAL(dual_working_set), DUAL(sdca), DUAL(spdc), DUAL(dual_apcg)};
 const named_method constrained[] = {PRIMAL(auto), PRIMAL(greedy_pairs), PRIMAL(random_pairs)};
-const named_method compact[] = {PRIMAL(compact_newton), PRIMAL(compact_rcd)};
+const named_method compact[] = {PRIMAL(compact_lasso), PRIMAL(compact_rcd)};
 
 named_method method;
 C(options) options;

@@ -67,7 +67,7 @@ fn updates_and_starts_in_mid_solve_lead_to_true_reports() {
                     if change == Change::Matrix {
                         solver.store_as(random.pick(&[
                             Storage::ColumnMajor,
-                            Storage::RowMajor,
+                            if setup.is_dense_only() { Storage::ColumnMajor } else { Storage::RowMajor },
                             setup.sparse(&case).storage,
                         ]));
                     }

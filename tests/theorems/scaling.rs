@@ -53,7 +53,6 @@ impl Data {
             ("greedy_pairs", coupled, Method::greedy_pairs()),
             ("dual_working_set", dual, Method::dual_working_set()),
             ("dual_pairs", biased, Method::dual_pairs()),
-            ("compact_rcd", lasso, Method::compact_rcd()),
             ("price_search", allocation, Method::price_search()),
         ]
     }

@@ -58,6 +58,11 @@
 #define COORDSTEP_WORKSPACE_RECOMMENDED_F32(rows, columns) COORDSTEP_RECOMMENDED_(4, rows, columns)
 #define COORDSTEP_WORKSPACE_RECOMMENDED_F64(rows, columns) COORDSTEP_RECOMMENDED_(8, rows, columns)
 
+// Bytes that suffice for the compact methods, and with which they factorise `free` coordinates:
+// those that lie at no bound and, under an L1 penalty, are not zero.
+#define COORDSTEP_WORKSPACE_COMPACT_F32(rows, columns, free) COORDSTEP_COMPACT_(4, rows, columns, free)
+#define COORDSTEP_WORKSPACE_COMPACT_F64(rows, columns, free) COORDSTEP_COMPACT_(8, rows, columns, free)
+
 // Bytes for coordstep_get_pair_rate, where `edges` may be zero, and coordstep_best_probabilities. The nodes
 // are the problem's blocks.
 #define COORDSTEP_GRAPH_WORKSPACE_F32(nodes, edges) COORDSTEP_GRAPH_(4, nodes, edges)
@@ -74,6 +79,10 @@
 #define COORDSTEP_CACHE_(real, n) (COORDSTEP_SIZE_(n) * (COORDSTEP_SIZE_(n) * 3 / 2 + 160) * (real))
 #define COORDSTEP_GRAPH_(real, n, edges) \
     ((COORDSTEP_SIZE_(n) * (COORDSTEP_SIZE_(n) + 5) + 4 * COORDSTEP_SIZE_(edges)) * (real) + 64)
+#define COORDSTEP_FACTOR_(n) ((n) < 10 ? 140 : (n) * ((n) + 18) / 2)
+#define COORDSTEP_COMPACT_(real, m, n, free)                                                \
+    ((3 * COORDSTEP_SIZE_(n) + (COORDSTEP_SIZE_(m) == 0 ? 3 * COORDSTEP_SIZE_(n) : COORDSTEP_SIZE_(m)) + \
+      COORDSTEP_FACTOR_(COORDSTEP_SIZE_(free)) + 26) * (real) + 656)
 #define COORDSTEP_WANTED_(shorter, longer) ((shorter) + 1 <= (longer) / 4 ? 4 * (shorter) : (longer))
 #define COORDSTEP_CACHED_(m, n) \
     ((m) == 0 ? (n) : COORDSTEP_WANTED_(COORDSTEP_LESSER_(m, n), (m) + (n) - COORDSTEP_LESSER_(m, n)))

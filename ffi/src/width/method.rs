@@ -49,22 +49,28 @@ pub extern "C" fn method_dual_pairs() -> *const Method {
 }
 
 /// A search on the multiplier, for a diagonal quadratic under a constraint: resource allocation.
-/// It is one of the three compact methods, which need a fraction of the others' flash and RAM.
+/// It is one of the four compact methods, which need a fraction of the others' flash and RAM. They take
+/// an elastic net without factors, and no blocks. COORDSTEP_WORKSPACE_COMPACT sizes their workspace.
 #[unsafe(export_name = symbol!(method_price_search))]
 pub extern "C" fn method_price_search() -> *const Method {
     Tagged::choice(&const { Tagged::new(cs::Method::<Real>::price_search()) })
 }
 
-/// The compact method for a lasso or a box QP on a microcontroller: Newton steps on the free coordinates,
-/// with a factor that outlives updates. It takes an elastic net with a quadratic, or with least squares that
-/// has no intercept and no sample weights. Each coordinate needs both bounds, an L2 weight or, in least
-/// squares, an L1 weight. COORDSTEP_WORKSPACE_COMPACT sizes its workspace.
-#[unsafe(export_name = symbol!(method_compact_newton))]
-pub extern "C" fn method_compact_newton() -> *const Method {
-    Tagged::choice(&const { Tagged::new(cs::Method::<Real>::compact_newton()) })
+/// The compact method for a box QP: Newton steps on the free coordinates, with a factor that outlives
+/// updates. It needs a dense P, and either both bounds on each coordinate or an L2 weight.
+#[unsafe(export_name = symbol!(method_compact_qp))]
+pub extern "C" fn method_compact_qp() -> *const Method {
+    Tagged::choice(&const { Tagged::new(cs::Method::<Real>::compact_qp()) })
 }
 
-/// The smallest code: uniformly random coordinate steps, on the least squares that compact_newton takes.
+/// compact_qp for least squares without intercept and sample weights. It needs a dense matrix of floats
+/// stored by columns, and an L1 or L2 weight or both bounds on each coordinate.
+#[unsafe(export_name = symbol!(method_compact_lasso))]
+pub extern "C" fn method_compact_lasso() -> *const Method {
+    Tagged::choice(&const { Tagged::new(cs::Method::<Real>::compact_lasso()) })
+}
+
+/// The smallest code: uniformly random coordinate steps, on the least squares that compact_lasso takes.
 /// Of the options of rcd it reads the seed alone.
 #[unsafe(export_name = symbol!(method_compact_rcd))]
 pub extern "C" fn method_compact_rcd() -> *const Method {

@@ -1,6 +1,6 @@
 //! Workspace sizes
 //!
-//! The first four functions equal the macros of the same names, but saturate at SIZE_MAX.
+//! The first five functions equal the macros of the same names, but saturate at SIZE_MAX.
 
 use super::{Method, Options, Problem, Real, Statement};
 use crate::error::{Checked, Error, Refusal, Result, entry};
@@ -79,6 +79,12 @@ pub extern "C" fn cache_bytes(coordinates: usize) -> usize {
 #[unsafe(export_name = symbol!(workspace_recommended))]
 pub extern "C" fn workspace_recommended(rows: usize, columns: usize) -> usize {
     cs::workspace_recommended::<Real>(rows, columns)
+}
+
+/// COORDSTEP_WORKSPACE_COMPACT.
+#[unsafe(export_name = symbol!(workspace_compact))]
+pub extern "C" fn workspace_compact(rows: usize, columns: usize, free: usize) -> usize {
+    cs::workspace_compact::<Real>(rows, columns, free)
 }
 
 /// COORDSTEP_GRAPH_WORKSPACE.

@@ -7,7 +7,7 @@ use coordstep::{
     workspace_recommended,
 };
 
-pub const METHODS: [&str; 16] = [
+pub const METHODS: [&str; 17] = [
     "auto",
     "working_set",
     "greedy_pairs",
@@ -22,8 +22,9 @@ pub const METHODS: [&str; 16] = [
     "spdc",
     "dual_apcg",
     "random_pairs",
-    "compact_newton",
+    "compact_lasso",
     "compact_rcd",
+    "compact_qp",
 ];
 
 fn method<T: Width>(name: &str) -> Method<T> {
@@ -42,8 +43,9 @@ fn method<T: Width>(name: &str) -> Method<T> {
         Method::spdc(),
         Method::dual_apcg(),
         Method::random_pairs(),
-        Method::compact_newton(),
+        Method::compact_lasso(),
         Method::compact_rcd(),
+        Method::compact_qp(),
     ][METHODS.iter().position(|&known| known == name).unwrap()]
 }
 
@@ -64,14 +66,15 @@ pub fn applies(method: &str, case: &Case) -> bool {
         let weight = if squares { l1 + l2 } else { l2 };
         (upper - lower).is_finite() || case.factor(j).is_infinite() || weight * case.factor(j) > 0.0
     };
-    let compact = net && free && !case.own_function && (0..case.n()).all(has_gap);
+    let plain = net && case.factors.is_empty() && case.offsets.is_empty();
+    let compact = plain && free && !case.own_function && (0..case.n()).all(has_gap);
     match method {
-        "compact_newton" => compact && (squares || case.loss.is_none()),
-        "compact_rcd" => compact && squares,
+        "compact_qp" => compact && case.loss.is_none(),
+        "compact_lasso" | "compact_rcd" => compact && squares,
         "auto" => dual || (smooth && (free || net)),
         "working_set" => smooth && free && !case.own_function,
         "greedy_pairs" => smooth && !free && net && !case.own_function,
-        "price_search" => !free && net && !case.own_function && case.is_diagonal() && case.edges.is_empty(),
+        "price_search" => !free && plain && !case.own_function && case.is_diagonal() && case.edges.is_empty(),
         "random_pairs" => smooth && !free && net,
         "rcd" | "nonmonotone" | "line_search" => smooth && free,
         "apcg" => smooth && free && case.is_convex(),
@@ -128,8 +131,15 @@ impl Setup {
         }
     }
 
+    pub fn is_dense_only(&self) -> bool {
+        self.method.starts_with("compact")
+    }
+
     /// With the sparse storage that the method takes.
     pub fn sparse(self, case: &Case) -> Self {
+        if self.is_dense_only() {
+            return self;
+        }
         let by_rows = is_dual(self.method) || case.loss == Some(Loss::Hinge);
         Self { storage: if by_rows { Storage::Csr } else { Storage::Csc }, ..self }
     }

@@ -147,10 +147,11 @@ impl Random {
         let dense = Setup::new(method, single);
         let (spare, loose) =
             (self.decades(2.0, 5.0) as isize, self.decades(if single { -6.0 } else { -13.0 }, -2.0));
+        let by_rows = if dense.is_dense_only() { Storage::ColumnMajor } else { Storage::RowMajor };
         let unequal =
             if matches!(method, "apcg" | "dual_apcg" | "spdc") { Order::Uniform } else { Order::Importance };
         Setup {
-            storage: self.pick(&[Storage::ColumnMajor, Storage::RowMajor, dense.sparse(case).storage]),
+            storage: self.pick(&[Storage::ColumnMajor, by_rows, dense.sparse(case).storage]),
             room: self.pick(&[Room::Spare(0), Room::Spare(spare), Room::Stated, Room::Recommended]),
             tolerance: self.pick(&[None, None, None, Some(loose), Some(loose), Some(0.0)]),
             order: self.pick(&[Order::Uniform, Order::Uniform, Order::Shuffled, Order::Cyclic, unequal]),

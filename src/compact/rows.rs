@@ -1,0 +1,155 @@
+//! The coordinates of a Newton step, each on the interval where its penalty is a quadratic.
+
+use super::descent::OVERHEAD;
+use super::{BREAKDOWN, Net, positive};
+use crate::penalty::Term;
+use crate::real::Real;
+use crate::run::End;
+use crate::workspace::Plain;
+
+#[derive(Clone, Copy, Default)]
+pub struct Row<T> {
+    pub coordinate: u32,
+    lower: T,
+    upper: T,
+    /// The value before the step.
+    from: T,
+}
+
+// SAFETY: its fields are plain numbers.
+unsafe impl<T: Real> Plain for Row<T> {}
+
+/// A point with its gradient.
+pub struct Point<'a, T> {
+    pub net: &'a Net<T>,
+    pub x: &'a [T],
+    pub gradient: &'a [T],
+}
+
+/// Finds the rows' intervals and pulls, which are minus the objective's slopes, from the last row
+/// to the first. It stops at one that a kink or a bound holds, and returns that.
+#[inline(never)]
+pub fn renew<T: Real>(at: &Point<T>, rows: &mut [Row<T>], pulls: &mut [T]) -> Option<usize> {
+    let (net, x, gradient) = (*at.net, at.net.each(at.x), at.net.each(at.gradient));
+    let (pulls, has_kink) = (&mut pulls[..rows.len()], net.l1 > T::ZERO);
+    for i in (0..rows.len()).rev() {
+        let j = rows[i].coordinate as usize;
+        let (Term { l1, l2, mut lower, mut upper, .. }, x, gradient) = (net.term(j), x[j], gradient[j]);
+        let mut pull = -gradient - l2 * x;
+        if has_kink {
+            if (if x == T::ZERO { pull } else { x }) > T::ZERO {
+                (pull, lower) = (pull - l1, lower.at_least(T::ZERO));
+            } else {
+                (pull, upper) = (pull + l1, upper.at_most(T::ZERO));
+            }
+        }
+        (pulls[i], rows[i].lower, rows[i].upper) = (pull, lower, upper);
+        if x == lower || x == upper {
+            let leaves = (pull > T::ZERO && x < upper) || (pull < T::ZERO && x > lower);
+            if !leaves {
+                return Some(i);
+            }
+        }
+    }
+    None
+}
+
+/// The candidates for the factor, best first: the free coordinates, then the worst violators.
+///
+/// Of equals the later goes first. A late row is the cheapest to remove, and in a controller it is
+/// the first inputs that saturate.
+#[derive(Default)]
+pub struct Shortlist {
+    pub len: usize,
+    /// Each free coordinate raises it.
+    pub limit: usize,
+}
+
+impl Shortlist {
+    /// Looks at the coordinates from the `next`th last until one enters `rows`, with its rank in `ranks`. It
+    /// skips those whose gradient is NaN. Returns the work done.
+    #[inline(never)]
+    pub fn fill<T: Real>(
+        &mut self,
+        at: &Point<T>,
+        metric: &[T],
+        next: &mut usize,
+        (rows, ranks): (&mut [Row<T>], &mut [T]),
+    ) -> usize {
+        let (x, gradient, metric) = (at.net.each(at.x), at.net.each(at.gradient), at.net.each(metric));
+        let (first, l1, ranks) = (*next, at.net.l1, &mut ranks[..rows.len()]);
+        let bar = if self.len < self.limit.min(rows.len()) { T::ZERO } else { ranks[self.len - 1] };
+        *next = x.len();
+        for j in (0..x.len() - first).rev() {
+            // At zero, the rank is known without the bounds, which can only lower it.
+            let excess = gradient[j].magnitude() - l1;
+            let contends = excess > T::ZERO && excess * excess >= bar * metric[j];
+            if !contends && (x[j] == T::ZERO && l1 > T::ZERO || excess.is_nan()) {
+                continue;
+            }
+            let (mut row, mut pull) = ([Row { coordinate: j as u32, ..Row::default() }], [T::ZERO]);
+            if renew(at, &mut row, &mut pull).is_some() {
+                continue;
+            }
+            let is_free = x[j] != row[0].lower && x[j] != row[0].upper;
+            let rank = if is_free { T::INF } else { pull[0] / positive(metric[j]) * pull[0] };
+            self.limit += usize::from(is_free);
+            let mut place = self.len;
+            self.len = (place + 1).min(self.limit).min(rows.len());
+            loop {
+                let rises = place > 0 && ranks[place - 1] < rank;
+                if place < self.len {
+                    (rows[place].coordinate, ranks[place]) =
+                        if rises { (rows[place - 1].coordinate, ranks[place - 1]) } else { (j as u32, rank) };
+                }
+                if !rises {
+                    break;
+                }
+                place -= 1;
+            }
+            *next = x.len() - j;
+            break;
+        }
+        OVERHEAD + 4 * (*next - first + self.len)
+    }
+}
+
+/// Moves `x` by up to `left` times the step, and takes that share off `left`. Returns the row that
+/// stopped it short, if any.
+#[inline(never)]
+pub fn advance<T: Real>(
+    rows: &mut [Row<T>],
+    step: &[T],
+    left: &mut T,
+    x: &mut [T],
+) -> Result<Option<usize>, End> {
+    let (mut share, mut blocked, mut inside) = (*left, None, true);
+    for (row, &step) in rows.iter_mut().zip(step) {
+        let x = &mut x[row.coordinate as usize];
+        (row.from, *x) = (*x, *x + share * step);
+        if !(*x > row.lower && *x < row.upper) {
+            (*x, inside) = (row.from, false);
+        }
+    }
+    if inside {
+        return Ok(None);
+    }
+    for (i, (row, &step)) in rows.iter().zip(step).enumerate() {
+        let to = row.from + share * step;
+        if to > row.lower && to < row.upper {
+            continue;
+        } else if !to.finite() {
+            return Err(BREAKDOWN);
+        }
+        let reach = ((if step > T::ZERO { row.upper } else { row.lower }) - row.from) / step;
+        if reach <= share && step != T::ZERO {
+            (share, blocked) = (reach, Some(i));
+        }
+    }
+    for (i, (row, &step)) in rows.iter().zip(step).enumerate() {
+        let to = row.from + if blocked == Some(i) { T::INF } else { share } * step;
+        x[row.coordinate as usize] = to.within(row.lower, row.upper);
+    }
+    *left -= share;
+    Ok(blocked)
+}
