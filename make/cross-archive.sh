@@ -9,7 +9,8 @@ triple=$1 output=$2 build=${3:-$root/target}
 case $triple in
 thumbv*-none-eabi*) prefix=${TOOL_PREFIX:-arm-none-eabi-} emulation=armelf ;;
 riscv32*-none-elf) prefix=${TOOL_PREFIX:-riscv64-unknown-elf-} emulation=elf32lriscv ;;
-*) echo "$triple is not a bare-metal Cortex-M or RV32 target. docs/firmware.md lists them." >&2 && exit 1 ;;
+aarch64-unknown-linux-gnu) prefix=${TOOL_PREFIX:-aarch64-linux-gnu-} emulation=aarch64linux ;;
+*) echo "$triple is not a supported target. docs/firmware.md lists them." >&2 && exit 1 ;;
 esac
 command -v "${prefix}ld" >/dev/null || { echo "${prefix}ld is missing: run \`make setup-cross\`." >&2 && exit 1; }
 

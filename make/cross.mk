@@ -8,4 +8,4 @@ setup-cross:
 .SECONDEXPANSION:
 .PRECIOUS: dist/%/libcoordstep.a
 dist/%/libcoordstep.a: $$(LIB_SOURCES) make/cross-archive.sh make/cross-cargo.sh
-	CARGO=$(CARGO) make/cross-archive.sh $* $@ $(BUILD)
+	CARGO=$(CARGO) make/cross-archive.sh $* $@ $(BUILD)/cross/$*
