@@ -12,7 +12,7 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
-#: The library's methods, by their names in Rust and C.
+#: The library's methods, by their names in Rust and C, but for the compact ones of firmware.
 Method = Literal[
     "auto",
     "rcd",
@@ -22,8 +22,6 @@ Method = Literal[
     "sdca",
     "spdc",
     "working_set",
-    "compact_newton",
-    "compact_rcd",
     "dual_apcg",
     "dual_working_set",
     "dual_pairs",

@@ -112,7 +112,7 @@ class ElasticNet(PenalisedRegressor):
         The factors, which are not rescaled. 0 leaves a feature unpenalised, and `inf` excludes it.
     method : {"auto", "rcd", "apcg", "nonmonotone", "line_search", "sdca", "spdc"}, default="auto"
         The algorithm. "auto" is the fastest; "sdca" and "spdc" need an L2 term. The library's other
-        methods, such as "compact_newton", are accepted by name too.
+        methods, such as "dual_apcg", are accepted by name too.
     tol : float, default=None
         The fit ends when the gap is at most this fraction of the objective. None is 1e-8, or 1e-4
         for float32 data, and takes a very small fit on to the limit of rounding.
