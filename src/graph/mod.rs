@@ -4,7 +4,6 @@
 //! Smooth Optimization", Theorems 3.3 and 3.4.
 
 mod design;
-mod eigen;
 mod spectrum;
 #[cfg(test)]
 mod tests;

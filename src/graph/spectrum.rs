@@ -3,9 +3,9 @@
 //! Within a block, the directions across `a_i` are eigenvectors whose eigenvalue is never the
 //! least. So a block counts as one coordinate with the coefficient `‖a_i‖`.
 
-use super::eigen::decompose;
 use crate::error::{Argument, ErrorKind, Result};
 use crate::kernel::Kernel;
+use crate::matrix::decompose;
 use crate::problem::Objective;
 use crate::real::{Real, Sum, norm};
 use crate::workspace::{Arena, Buf};

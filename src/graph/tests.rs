@@ -1,6 +1,7 @@
 extern crate std;
 
-use super::{PairRate, eigen::decompose, graph_workspace};
+use super::{PairRate, graph_workspace};
+use crate::matrix::decompose;
 use crate::sample::Random;
 use crate::{Blocks, Constraint, ErrorKind, Kernel, Matrix, Problem, Real, Sampling};
 use core::f64::consts::PI;

@@ -107,6 +107,10 @@ impl<T: Real> Rule<T> for GroupLasso<'_, T> {
         fall * (fall.magnitude() / curvature)
     }
 
+    fn norm_weight(&self, block: Block) -> Option<T> {
+        (self.l1 == T::ZERO && !self.positive).then(|| self.weight(block.index))
+    }
+
     fn reach(&self, block: Block, _: &[T], gradient: &[T]) -> T {
         let entrywise =
             gradient.iter().fold(T::ZERO, |most, &g| most.at_least(self.threshold(-g, T::ZERO).magnitude()));

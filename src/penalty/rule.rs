@@ -88,6 +88,11 @@ pub trait Rule<T: Real>: Sync {
         None
     }
 
+    /// The weight `w`, if the block's penalty is `w·‖x‖₂`.
+    fn norm_weight(&self, _block: Block) -> Option<T> {
+        None
+    }
+
     /// Whether the penalty is a sum over coordinates, so that blocks may be split.
     fn is_separable(&self) -> bool {
         false

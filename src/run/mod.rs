@@ -214,6 +214,10 @@ impl<'a, T: Real> Run<'a, T> {
 
     /// Projects `x` onto the penalty's domain.
     pub fn project(&mut self) {
+        // Such a penalty has no bounds.
+        if self.objective.penalty.equal_weights().is_some() {
+            return;
+        }
         for index in 0..self.objective.blocks.count {
             let block = self.block(index);
             let (x, projected) = (&mut self.at.x[block.range()], &mut self.at.block[..block.len()]);

@@ -1,64 +1,46 @@
 //! The step on a block whose penalty is no sum of terms.
-//!
-//! One prox-gradient step falls short where the block's columns are correlated. With the block's own
-//! Hessian at hand, further steps cost little beside the columns, and come near its exact minimum.
 
 use super::hessian::Hessian;
 use super::model::Model;
-use super::plan::Plan;
 use crate::blocks::Block;
-use crate::penalty::Duality;
-use crate::real::Real;
+use crate::real::{Real, norm};
 use crate::run::{End, Run};
 use crate::smooth::gram_bound;
-use crate::workspace::{Arena, Buf};
 use core::ops::Range;
-
-/// Each slot's row of its block's Hessian.
-pub struct BlockHessians<T> {
-    width: usize,
-    rows: Buf<T>,
-    /// The last step and the extrapolated one.
-    steps: Buf<T>,
-}
-
-impl<T: Real> BlockHessians<T> {
-    pub fn new(plan: &Plan, arena: &mut Arena) -> Self {
-        let width = plan.block_width;
-        Self { width, rows: arena.vector(plan.slots * width), steps: arena.vector(2 * width) }
-    }
-
-    pub fn move_row(&mut self, from: usize, to: usize) {
-        self.rows.copy_within(from * self.width..(from + 1) * self.width, to * self.width);
-    }
-}
 
 impl<T: Real> Model<T> {
     /// Turns the diagonal of a block's Hessian into a bound on all of it.
     pub async fn describe_block(&mut self, run: &Run<'_, T>, slots: Range<usize>) {
-        let (first, width) = (slots.start, self.block_hessians.width);
-        let mut bound = gram_bound(
-            slots.len(),
-            self.curvature[slots.clone()].iter().fold(T::ZERO, |sum, &entry| sum + entry),
-        );
-        for a in slots.clone() {
-            for b in slots.clone() {
-                let is_known = b < a && width > 0;
-                self.work[b] = if is_known {
-                    self.block_hessians.rows[b * width + a - first]
-                } else {
-                    self.entry(run, a, b)
-                };
+        let (first, size) = (slots.start, slots.len());
+        let trace = self.curvature[slots.clone()].iter().fold(T::ZERO, |sum, &entry| sum + entry);
+        let mut bound = gram_bound(size, trace);
+        for a in 0..size {
+            if self.spectra.has_room() {
+                for b in 0..=a {
+                    let (entry, hessian) =
+                        (self.entry(run, first + a, first + b), self.spectra.hessian(first, size));
+                    (hessian[a * size + b], hessian[b * size + a]) = (entry, entry);
+                }
+            } else {
+                bound.add_row(slots.clone().map(|other| self.entry(run, first + a, other)));
             }
-            let row = &self.work[slots.clone()];
-            self.block_hessians.rows[a * width..][..width]
-                .iter_mut()
-                .zip(row)
-                .for_each(|(to, &from)| *to = from);
-            bound.add_row(row.iter().copied());
-            run.spend(slots.len() * self.entry_work(run, a)).await;
+            run.spend(size * self.entry_work(run, first + a)).await;
         }
-        self.curvature[slots].fill(bound.finish());
+        if self.spectra.has_room() {
+            self.spectra.hessian(first, size).chunks(size).for_each(|row| bound.add_row(row.iter().copied()));
+        }
+        let (mut bound, least) = (
+            bound.finish(),
+            self.curvature[slots.clone()].iter().fold(T::INF, |least, &entry| least.at_most(entry)),
+        );
+        // Exact steps are needless on a well-conditioned block, unless they are cheap beside its columns.
+        let is_skewed = bound > least * T::of(0.75) * T::count(size.min(4));
+        let pays = is_skewed || self.column_work(run, first) > 64 * size;
+        if let Some(largest) = self.spectra.decompose_if(pays, run.kernel, first, size, trace) {
+            bound = largest;
+            run.spend(4 * size * size * size).await;
+        }
+        self.curvature[slots].fill(bound);
     }
 
     /// Steps on the block at `slot`. Returns the work done, and whether the block is active.
@@ -68,49 +50,38 @@ impl<T: Real> Model<T> {
         slot: usize,
         violation: &mut T,
     ) -> Result<(usize, bool), End> {
-        let (block, curvature) = (self.block(run, slot), self.curvature[slot]);
+        let (block, penalty) = (self.block(run, slot), run.objective.penalty);
         let mut work = self.block_gradient(run, slot, block.len());
+        let ridge = (slot..slot + block.len()).fold(T::ZERO, |sum, slot| sum + self.blur(run, slot));
+        let (x, gradient) = (&run.at.x[block.range()], &self.work[..block.len()]);
+        let was_active = x.iter().any(|&x| x != T::ZERO);
+        let gain = match penalty.norm_weight(block) {
+            Some(weight) if !was_active && norm(gradient.iter().copied()) <= weight => {
+                return Ok((work, false));
+            }
+            Some(weight) if self.spectra.knows(slot, block.len()) => {
+                work += 3 * block.len() * block.len();
+                self.spectra.minimise(slot, ridge, weight, x, gradient, &mut run.at.block)
+            }
+            _ => self.propose(run, block, self.curvature[slot] + ridge),
+        };
+        let values = &run.at.block[..block.len()];
+        if !values.iter().all(|value| value.finite()) {
+            return if penalty.is_callback() { Err(run.breakdown()) } else { Ok((work, false)) };
+        }
+        *violation += gain;
+        let is_active = was_active || values.iter().any(|&value| value != T::ZERO);
+        Ok((work + self.set_block(run, slot, block.len()), is_active))
+    }
+
+    /// Writes a prox-gradient step's result to the block scratch. Returns the curvature along the step.
+    fn propose(&self, run: &mut Run<T>, block: Block, curvature: T) -> T {
         for (k, j) in block.range().enumerate() {
             run.at.block[k] = run.at.x[j] - self.work[k] / curvature;
         }
         run.prox_block(block, T::ONE / curvature);
-        let (mut length, mut active) = (T::ZERO, false);
-        for (&x, &value) in run.at.x[block.range()].iter().zip(&*run.at.block) {
-            length += curvature * (value - x) * (value - x);
-            active |= x != T::ZERO || value != T::ZERO;
-        }
-        *violation += length;
-        if length > T::ZERO
-            && block.len() > 1
-            && self.block_hessians.width > 0
-            && run.at.duality != Duality::Nonconvex
-        {
-            let iterations = (work / (block.len() * (8 * block.len() + 64))).min(12);
-            (0..iterations).for_each(|iteration| self.refine(run, slot, block, iteration));
-            work += iterations * block.len() * block.len();
-        }
-        if !run.at.block[..block.len()].iter().all(|value| value.finite()) {
-            return Err(run.breakdown());
-        }
-        Ok((work + self.set_block(run, slot, block.len()), active))
-    }
-
-    /// One accelerated step from the point in the block scratch, with the gradient at `x` in `work`.
-    fn refine(&mut self, run: &mut Run<T>, slot: usize, block: Block, iteration: usize) {
-        let BlockHessians { width, rows, steps } = &mut self.block_hessians;
-        let (last, ahead) = steps[..2 * block.len()].split_at_mut(block.len());
-        let (x, point) = (&run.at.x[block.range()], &mut run.at.block[..block.len()]);
-        let (momentum, rate) = (T::count(iteration) / T::count(iteration + 3), T::ONE / self.curvature[slot]);
-        for k in 0..x.len() {
-            let step = point[k] - x[k];
-            ahead[k] = if iteration > 0 { step + momentum * (step - last[k]) } else { step };
-            last[k] = step;
-        }
-        for k in 0..x.len() {
-            let gradient = self.work[k] + run.kernel.dot(&rows[(slot + k) * *width..], ahead);
-            point[k] = x[k] + (ahead[k] - rate * gradient);
-        }
-        run.prox_block(block, rate);
+        let steps = run.at.x[block.range()].iter().zip(&*run.at.block).map(|(&x, &value)| value - x);
+        steps.fold(T::ZERO, |sum, step| sum + curvature * step * step)
     }
 
     /// Whether the block's columns can be read together, and where.

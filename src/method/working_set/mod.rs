@@ -23,7 +23,9 @@ mod plan;
 mod ranking;
 mod round;
 mod select;
+mod signature;
 mod slots;
+mod spectra;
 mod sweep;
 mod tiles;
 
@@ -45,6 +47,7 @@ use descent::Outcome;
 use model::Model;
 use newton::Newton;
 use plan::Plan;
+use signature::Signature;
 use sweep::Sweep;
 
 pub struct WorkingSet<T: Real, S, W> {
@@ -57,6 +60,7 @@ pub struct WorkingSet<T: Real, S, W> {
     damping: T,
     /// The time that a Gram matrix would have saved since it was last filled.
     gram_credit: u64,
+    signature: Signature<T>,
     side: PhantomData<S>,
 }
 
@@ -79,6 +83,7 @@ impl<T: Real, S: Side<T> + 'static, W: Sweep<T>> Algorithm<T> for WorkingSet<T, 
             sweep,
             damping: T::ZERO,
             gram_credit: 0,
+            signature: Signature::default(),
             side: PhantomData,
         })
     }
@@ -98,9 +103,9 @@ impl<T: Real, S: Side<T> + 'static, W: Sweep<T>> Algorithm<T> for WorkingSet<T, 
         }
         run.stall.patience = 4;
         self.damping = T::ZERO;
-        // A quadratic's product `Px` outlives a change of `q` or the bounds, so the first round can
-        // start from it. It certifies nothing, since it is not fresh.
-        let mut remembered = run.at.fresh && matches!(run.form, Form::Explicit { .. });
+        // The first round may start from what the last solve left: a quadratic's product `Px`, or
+        // the gradient if only the penalty has changed. That certifies nothing, since it is not fresh.
+        let mut remembered = core::mem::take(&mut run.at.fresh);
         let mut last = None;
         loop {
             if W::CONSTRAINED && !run.at.feasible {
@@ -109,12 +114,19 @@ impl<T: Real, S: Side<T> + 'static, W: Sweep<T>> Algorithm<T> for WorkingSet<T, 
             if W::CONSTRAINED {
                 run.repair().await;
             }
-            if remembered {
-                run.evaluate()
+            let is_explicit = matches!(run.form, Form::Explicit { .. });
+            if remembered && is_explicit {
+                run.evaluate();
             } else {
-                self.descend(run, last).await
+                self.descend(run, last).await;
             }
-            run.differentiate().await;
+            if !is_explicit {
+                let earlier = core::mem::replace(&mut self.signature, Signature::of(run));
+                remembered &= !W::CONSTRAINED && earlier.matches(&self.signature);
+            }
+            if !remembered || is_explicit {
+                run.differentiate().await;
+            }
             let mut slack = T::ZERO;
             if W::CONSTRAINED {
                 let root = run.find_price(Trial::Step).await;
@@ -122,7 +134,6 @@ impl<T: Real, S: Side<T> + 'static, W: Sweep<T>> Algorithm<T> for WorkingSet<T, 
             }
             if core::mem::take(&mut remembered) {
                 run.judge(slack);
-                run.at.fresh = false;
                 if run.passes() || run.out_of_epochs() {
                     continue;
                 }

@@ -3,11 +3,11 @@
 //! The model's gradient comes from the Gram matrix if that is in use, and else from the run's
 //! state, which holds the image of `d` during a round.
 
-use super::block::BlockHessians;
 use super::copies::Copies;
 use super::gram::Gram;
 use super::hessian::{Hessian, Probe};
 use super::plan::Plan;
+use super::spectra::Spectra;
 use crate::real::Real;
 use crate::run::Run;
 use crate::workspace::{Arena, Buf};
@@ -33,7 +33,7 @@ pub struct Model<T: Real> {
     pub uses_gram: bool,
     pub copies: Copies<T>,
     pub probe: Probe<T>,
-    pub block_hessians: BlockHessians<T>,
+    pub spectra: Spectra<T>,
     /// The sum of the rows' weights, and the step's mean effect on the predictions.
     pub total: T,
     pub drift: T,
@@ -59,7 +59,7 @@ impl<T: Real> Model<T> {
             uses_gram: false,
             copies: Copies::new(plan, arena),
             probe: Probe::new(plan, arena),
-            block_hessians: BlockHessians::new(plan, arena),
+            spectra: Spectra::new(plan, arena),
             total: T::ZERO,
             drift: T::ZERO,
             is_torn: false,
@@ -80,6 +80,14 @@ impl<T: Real> Model<T> {
     #[inline(always)]
     pub fn mean(&self, slot: usize) -> T {
         self.means.get(slot).copied().unwrap_or(T::ZERO)
+    }
+
+    /// The curvature that rounding can feign when a column's mean is taken out step by step. A step
+    /// must allow for it, or its errors would grow.
+    #[inline(always)]
+    pub fn blur(&self, run: &Run<T>, slot: usize) -> T {
+        let mean = self.means.get(slot).filter(|_| !self.uses_gram);
+        mean.map_or(T::ZERO, |&mean| T::of(256.0) * T::EPS * run.hessian().scale * self.total * mean * mean)
     }
 
     /// The model's partial derivative, and the work that it took.

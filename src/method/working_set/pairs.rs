@@ -42,7 +42,7 @@ impl<T: Real> Sweep<T> for Pairs<T> {
             model.marks[slot] = u32::from(gives == takes || message.a == T::ZERO);
             swept.free += model.marks[slot] as usize;
             if message.a == T::ZERO {
-                work += step(model, run, [slot, slot], &mut swept.violation)?;
+                work += step(model, run, [slot, slot], &mut swept.violation);
             }
             swept.work += work;
             run.spend(work).await;
@@ -55,7 +55,7 @@ impl<T: Real> Sweep<T> for Pairs<T> {
                 break;
             }
             let slots = [taker, giver].map(|position| model.order[position] as usize);
-            let work = 32 + step(model, run, slots, &mut swept.violation)?;
+            let work = 32 + step(model, run, slots, &mut swept.violation);
             (model.marks[slots[0]], model.marks[slots[1]]) = (1, 1);
             swept.work += work;
             run.spend(work).await;
@@ -74,28 +74,29 @@ fn message<T: Real>(model: &Model<T>, run: &Run<T>, slot: usize) -> (PairMessage
     let (j, (gradient, work)) = (model.coordinate(slot), model.gradient(run, slot));
     let term = run.objective.penalty.term(j).unwrap_or_else(|| unreachable!());
     (
-        PairMessage::new(run.at.x[j], gradient, model.curvature[slot], run.constraint().coefficient(j), term),
+        PairMessage::new(
+            run.at.x[j],
+            gradient,
+            model.curvature[slot] + model.blur(run, slot),
+            run.constraint().coefficient(j),
+            term,
+        ),
         work,
     )
 }
 
 /// The exact step on two slots, or on one that the constraint does not involve. Returns the work done.
-fn step<T: Real>(
-    model: &mut Model<T>,
-    run: &mut Run<T>,
-    slots: [usize; 2],
-    violation: &mut T,
-) -> Result<usize, End> {
+fn step<T: Real>(model: &mut Model<T>, run: &mut Run<T>, slots: [usize; 2], violation: &mut T) -> usize {
     let [(first, first_work), (second, second_work)] = slots.map(|slot| message(model, run, slot));
     let alone = slots[0] == slots[1];
     if !alone && first.prices().1 >= second.prices().0 {
-        return Ok(first_work + second_work);
+        return first_work + second_work;
     }
     model.aim(run, slots[0]);
     let cross = if alone { T::ZERO } else { model.entry(run, slots[0], slots[1]) };
     let moved = exchange(first, second, cross);
     if !(moved[0] + moved[1]).finite() {
-        return Err(run.breakdown());
+        return first_work + second_work;
     }
     let step = (moved[0] - first.x).magnitude();
     *violation += step
@@ -104,9 +105,9 @@ fn step<T: Real>(
         } else {
             first.a.magnitude() * (second.prices().0 - first.prices().1)
         };
-    Ok(first_work
+    first_work
         + second_work
         + 2 * model.entry_work(run, slots[0])
         + model.set(run, slots[0], moved[0])
-        + model.set(run, slots[1], moved[1]))
+        + model.set(run, slots[1], moved[1])
 }

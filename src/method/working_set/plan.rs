@@ -17,8 +17,8 @@ pub struct Plan {
     pub panel: usize,
     pub factor: usize,
     pub history: usize,
-    /// The width of the blocks' Hessians, if they are kept.
-    pub block_width: usize,
+    /// The values a slot that hold the blocks' spectra, if those are kept.
+    pub spectrum: usize,
     /// Values of room for copies of columns, and for the probe.
     pub copies: usize,
     pub probe: usize,
@@ -29,7 +29,7 @@ const LEAST_CACHE: usize = 12;
 const LEAST_SLOTS: usize = 32;
 /// Beyond this a factorisation seldom pays.
 const MOST_CACHE: usize = 2048;
-const WIDEST_HESSIAN: usize = 64;
+const WIDEST_SPECTRUM: usize = 128;
 /// The rows of the data that are packed at a time, and their room, which spreads over the cache's sets.
 pub const PANEL_ROWS: usize = 256;
 pub const PANEL_STRIDE: usize = PANEL_ROWS + 8;
@@ -53,7 +53,9 @@ impl Plan {
         let is_fast = factored && options.kernel.unwrap_or_else(Kernel::detect).is_vector();
         let slot_bytes = (3 + usize::from(is_centred)) * real + (3 + usize::from(has_blocks)) * 4;
         let history_bytes = if all_slots { 0 } else { super::anderson::VECTORS * real };
-        let block_width = if has_blocks && widest <= WIDEST_HESSIAN { widest } else { 0 };
+        // A decomposition is not sliced, so it must cost no more than a few block steps.
+        let decomposes = has_blocks && widest <= WIDEST_SPECTRUM.min(3 * (rows + n).isqrt() / 2);
+        let spectrum = if decomposes { widest + 1 } else { 0 };
         let probe = if is_fast && !matrix.is_dense() { rows } else { 0 };
         let copies = if is_fast && matrix.is_dense() && matrix.contiguous(0).is_none() { n } else { 0 };
         let cache_bytes = |size: usize, tiled: bool| {
@@ -69,7 +71,7 @@ impl Plan {
         // Every cache in full, each counted twice since it gets half of what is left, within a
         // limit that follows the size of the data.
         let data_bytes = matrix.entries(0..n).saturating_mul(real);
-        let each = slot_bytes + history_bytes + block_width * real;
+        let each = slot_bytes + history_bytes + spectrum * real;
         let halved = n
             .saturating_mul(each)
             .saturating_add(probe.saturating_add(copies.saturating_mul(rows)).saturating_mul(real));
@@ -92,7 +94,8 @@ impl Plan {
         // The slots come first, since a set smaller than the support converges slowly.
         let slots = least_slots + take(n - least_slots, each);
         let extras = take(least_slots, each - slot_bytes);
-        let is_complete = extras == least_slots && take(1, (2 * block_width + 1) * real) == 1;
+        let is_complete =
+            extras == least_slots && take(1, (super::spectra::SCRATCH * spectrum + 1) * real) == 1;
         let history = if history_bytes > 0 { slots - least_slots + extras } else { 0 };
         let probe = probe * take(1, probe.saturating_mul(real));
         let copies = rows * take(copies.min(slots), rows.saturating_mul(real));
@@ -113,7 +116,7 @@ impl Plan {
             panel: if tiled { size + 2 } else { 0 },
             factor: if separable { size } else { 0 },
             history,
-            block_width: if is_complete { block_width } else { 0 },
+            spectrum: if is_complete { spectrum } else { 0 },
             copies,
             probe,
         }

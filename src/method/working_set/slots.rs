@@ -48,7 +48,7 @@ impl<T: Real> Model<T> {
             (self.coordinates[kept], self.curvature[kept]) = (self.coordinates[slot], self.curvature[slot]);
             if !self.owners.is_empty() {
                 self.owners[kept] = self.owners[slot];
-                self.block_hessians.move_row(slot, kept);
+                self.spectra.move_slot(slot, kept);
             }
             if !self.means.is_empty() {
                 self.means[kept] = self.means[slot];

@@ -59,7 +59,7 @@ impl<T: Real> Sweep<T> for Coordinates {
         while swept.steps < count {
             let before = swept.work;
             if run.objective.penalty.term(0).is_some() {
-                term_steps(model, run, count, &mut swept)?;
+                term_steps(model, run, count, &mut swept);
             } else {
                 let slot = model.order[swept.steps] as usize;
                 let (work, stays) = model.block_step(run, slot, &mut swept.violation)?;
@@ -88,20 +88,17 @@ const BATCH: usize = if size_of::<usize>() > 4 { 16 } else { 1 };
 
 /// Exact steps on the next few of `count` slots, for a penalty that is a sum of terms.
 #[inline(never)]
-fn term_steps<T: Real>(
-    model: &mut Model<T>,
-    run: &mut Run<T>,
-    count: usize,
-    swept: &mut Swept<T>,
-) -> Result<(), End> {
+fn term_steps<T: Real>(model: &mut Model<T>, run: &mut Run<T>, count: usize, swept: &mut Swept<T>) {
     let (matrix, allowed) = (run.hessian().matrix, swept.work + run.at.state.len() + run.at.x.len());
     let size = BATCH.min(count - swept.steps);
     let (mut coordinates, mut inputs, mut terms) =
         ([0; BATCH], [(0, T::ZERO, T::ZERO, T::ZERO); BATCH], [Term::default(); BATCH]);
     for (k, &slot) in model.order[swept.steps..][..size].iter().enumerate() {
         let (slot, j) = (slot as usize, model.coordinate(slot as usize));
-        (coordinates[k], inputs[k]) =
-            (j as u32, (slot, run.at.x[j], run.at.gradient[j], model.curvature[slot]));
+        (coordinates[k], inputs[k]) = (
+            j as u32,
+            (slot, run.at.x[j], run.at.gradient[j], model.curvature[slot] + model.blur(run, slot)),
+        );
     }
     // Fewer columns than this stay in the near caches from sweep to sweep.
     if count > 1024 && !model.uses_gram {
@@ -111,19 +108,17 @@ fn term_steps<T: Real>(
     for (&(slot, x, start, curvature), term) in inputs[..size].iter().zip(&terms) {
         let (gradient, mut work) = model.gradient_from(run, slot, start);
         let value = term.minimiser(x, gradient, curvature);
-        if value != x {
-            if !value.finite() {
-                return Err(run.breakdown());
-            }
+        // After an overflow the round comes to rest, and its check undoes it.
+        let moves = value != x && value.finite();
+        if moves {
             swept.violation += (term.downhill_slope(x, gradient) * (value - x)).magnitude();
             work += model.set(run, slot, value);
         }
         let is_free = term.is_free(value);
         swept.free += usize::from(is_free);
-        swept.book(model, work, is_free | (value != x));
+        swept.book(model, work, is_free | moves);
         if swept.work > allowed {
             break;
         }
     }
-    Ok(())
 }
