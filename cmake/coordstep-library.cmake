@@ -1,0 +1,9 @@
+# Defines coordstep::coordstep, in the same way for a build from source and for an installed package.
+function(coordstep_import_archive archive include_dir)
+  add_library(coordstep::coordstep STATIC IMPORTED ${ARGN})
+  # The archive is one object, so without --gc-sections a program would carry every method in both widths.
+  set_target_properties(coordstep::coordstep PROPERTIES
+    IMPORTED_LOCATION "${archive}"
+    INTERFACE_INCLUDE_DIRECTORIES "${include_dir}"
+    INTERFACE_LINK_OPTIONS "LINKER:--gc-sections")
+endfunction()

@@ -1,0 +1,77 @@
+# Finds the Rust triple by asking the C compiler which macros it defines under the project's flags.
+
+function(coordstep_compiler_macros result)
+  if(CMAKE_C_COMPILER_LOADED)
+    set(language C)
+  else()
+    set(language CXX)
+  endif()
+  string(TOUPPER "${CMAKE_BUILD_TYPE}" type)
+  separate_arguments(flags UNIX_COMMAND
+    "${CMAKE_${language}_COMPILER_ARG1} ${CMAKE_${language}_FLAGS} ${CMAKE_${language}_FLAGS_${type}}")
+  if(CMAKE_${language}_COMPILER_TARGET AND CMAKE_${language}_COMPILER_ID MATCHES "Clang")
+    list(APPEND flags "--target=${CMAKE_${language}_COMPILER_TARGET}")
+  endif()
+
+  # Those of add_compile_options. Generator expressions have no value yet.
+  get_directory_property(options COMPILE_OPTIONS)
+  string(GENEX_STRIP "${options}" options)
+  string(REGEX REPLACE "SHELL:|;" " " options "${options}")
+  separate_arguments(options UNIX_COMMAND "${options}")
+  list(FILTER options INCLUDE REGEX "^(-m|--target=)")
+
+  execute_process(
+    COMMAND "${CMAKE_${language}_COMPILER}" ${flags} ${options} -w -dM -E -
+    INPUT_FILE /dev/null OUTPUT_VARIABLE macros ERROR_QUIET)
+  set(${result} "${macros}" PARENT_SCOPE)
+endfunction()
+
+function(coordstep_rust_target result)
+  coordstep_compiler_macros(macros)
+  set(eabi none-eabi)
+  if(macros MATCHES "__ARM_PCS_VFP ")
+    set(eabi none-eabihf)
+  endif()
+
+  set(triple "")
+  if(macros MATCHES "__ARM_BIG_ENDIAN ")
+    # Rust has no such target.
+  elseif(macros MATCHES "__ARM_ARCH_6M__ ")
+    set(triple thumbv6m-${eabi})
+  elseif(macros MATCHES "__ARM_ARCH_7M__ ")
+    set(triple thumbv7m-${eabi})
+  elseif(macros MATCHES "__ARM_ARCH_7EM__ ")
+    set(triple thumbv7em-${eabi})
+  elseif(macros MATCHES "__ARM_ARCH_8M_BASE__ ")
+    set(triple thumbv8m.base-${eabi})
+  elseif(macros MATCHES "__ARM_ARCH_8(_1)?M_MAIN__ ")
+    set(triple thumbv8m.main-${eabi})
+  elseif(macros MATCHES "__riscv_xlen 32" AND NOT macros MATCHES "__riscv_(32e|float_abi_double) ")
+    # The largest of Rust's instruction sets that the core has in full.
+    set(extensions i)
+    if(macros MATCHES "__riscv_div ")
+      set(extensions im)
+      if(macros MATCHES "__riscv_compressed ")
+        set(extensions imc)
+        if(macros MATCHES "__riscv_atomic ")
+          set(extensions imac)
+        endif()
+      endif()
+    endif()
+    if(macros MATCHES "__riscv_float_abi_soft ")
+      set(triple riscv32${extensions}-unknown-none-elf)
+    elseif(extensions STREQUAL "imac")
+      set(triple riscv32imafc-unknown-none-elf)
+    endif()
+  elseif(NOT CMAKE_CROSSCOMPILING)
+    set(triple host)
+  elseif(macros MATCHES "__aarch64__ " AND macros MATCHES "__gnu_linux__ ")
+    set(triple aarch64-unknown-linux-gnu)
+  endif()
+
+  if(NOT triple)
+    message(FATAL_ERROR "The C flags name no processor that coordstep builds for. Put -mcpu or -march in "
+      "CMAKE_C_FLAGS, or set COORDSTEP_RUST_TARGET to a triple such as thumbv7em-none-eabihf.")
+  endif()
+  set(${result} ${triple} PARENT_SCOPE)
+endfunction()
