@@ -126,12 +126,28 @@ impl<T: Real> Oracle<T> for Risk<'_, T> {
         self.samples.entries(block.range())
     }
 
-    fn evaluate(&self, _: Kernel, x: &[T], metric: &[T], state: &[T], slopes: &mut [T]) -> Evaluation<T> {
+    fn evaluate(
+        &self,
+        kernel: Kernel,
+        x: &[T],
+        metric: &[T],
+        state: &[T],
+        slopes: &mut [T],
+    ) -> Evaluation<T> {
         let mut value = Sum::default();
-        for (j, (slope, &u)) in slopes.iter_mut().zip(state).enumerate() {
-            let weight = self.weight(j, u);
-            value.add(-(u * weight + self.net.term_at(j).value(weight)));
-            *slope = -weight;
+        if self.ridge {
+            let rate = T::ONE / self.convexity;
+            slopes.iter_mut().zip(state).for_each(|(slope, &u)| *slope = rate * u);
+            state
+                .chunks(512)
+                .zip(slopes.chunks(512))
+                .for_each(|(u, slopes)| value.add(T::HALF * kernel.dot(u, slopes)));
+        } else {
+            for (j, (slope, &u)) in slopes.iter_mut().zip(state).enumerate() {
+                let weight = self.weight(j, u);
+                value.add(-(u * weight + self.net.term_at(j).value(weight)));
+                *slope = -weight;
+            }
         }
         let (value, mut kinks) = (value.total(), T::ZERO);
         if !self.model.outline().smooth {

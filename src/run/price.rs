@@ -79,16 +79,14 @@ impl<'a, T: Real> Run<'a, T> {
         self.at.feasible = feasible;
         if feasible && !self.excess().is_negligible() {
             let root = self.find_price(Trial::Projection).await;
-            self.accept(Trial::Projection, root);
+            self.move_to_projection(root);
         }
     }
 
-    /// Moves `x` to the root of a search. The state is then out of date.
-    pub fn accept(&mut self, trial: Trial, root: Root<T>) {
+    /// Moves `x` to the root of that search. The state is then out of date.
+    fn move_to_projection(&mut self, root: Root<T>) {
+        let trial = Trial::Projection;
         self.at.fresh = false;
-        if trial == Trial::Step {
-            self.at.price = root.near;
-        }
         for j in 0..self.outline.coordinates {
             let near = self.trial(trial, j, root.near);
             let far = if root.share == T::ZERO { near } else { self.trial(trial, j, root.far) };
@@ -156,15 +154,31 @@ impl<'a, T: Real> Run<'a, T> {
         })
     }
 
+    /// The excess at a price, and `Σ |a_j·d_j|` of the step there.
+    fn try_price(&self, trial: Trial, price: T) -> (Excess<T>, T) {
+        let (constraint, movement) = (self.constraint(), core::cell::Cell::new(T::ZERO));
+        let excess = constraint.excess(self.outline.coordinates, |j| {
+            let value = self.trial(trial, j, price);
+            if self.at.metric[j] > T::ZERO {
+                movement
+                    .set(movement.get() + ((value - self.at.x[j]) * constraint.coefficient(j)).magnitude());
+            }
+            value
+        });
+        (excess, movement.get())
+    }
+
     /// Finds the root of the excess, which falls with `λ`, by secants inside a bracket.
     pub async fn find_price(&self, trial: Trial) -> Root<T> {
         let n = self.outline.coordinates;
         let mut price = if trial == Trial::Step { self.at.price } else { T::ZERO };
         let mut search = Search::new(self.steepest(trial));
         loop {
-            let excess = self.constraint().excess(n, |j| self.trial(trial, j, price));
+            let (excess, movement) = self.try_price(trial, price);
             self.spend(4 * n).await;
-            if excess.is_negligible() || excess.value.is_nan() {
+            // Any multiplier gives a valid certificate, and one this close gives as good a one.
+            let is_close = trial == Trial::Step && excess.value.magnitude() < movement / T::of(1024.0);
+            if is_close || excess.is_negligible() || excess.value.is_nan() {
                 return Root { near: price, far: price, share: T::ZERO };
             }
             match search.next(Probe { price, excess: excess.value }) {

@@ -2,7 +2,7 @@
 
 use super::costs::Rates;
 use super::model::Model;
-use super::plan::{PANEL_ROWS, PANEL_STRIDE, Plan};
+use super::plan::{PANEL_STRIDE, Plan};
 use crate::kernel::Kernel;
 use crate::real::Real;
 use crate::run::Run;
@@ -114,16 +114,7 @@ impl<T: Real> Model<T> {
                 self.gram.entries[a * stride..][..=a].fill(T::ZERO);
                 run.spend(a / 4).await;
             }
-            self.marks[..self.len].fill(0);
-            let rows = run.hessian().matrix.rows();
-            for start in (0..rows).step_by(PANEL_ROWS) {
-                let stretch = start..rows.min(start + PANEL_ROWS);
-                if fill == Fill::Tiles {
-                    self.add_tiles(run, stretch).await
-                } else {
-                    self.add_rows(run, stretch).await
-                }
-            }
+            if fill == Fill::Tiles { self.add_tiles(run).await } else { self.add_rows(run).await }
         }
         for a in new.clone() {
             if fill == Fill::Entries {

@@ -144,7 +144,7 @@ impl<T: Real, S: Side<T> + 'static, W: Sweep<T>> Algorithm<T> for WorkingSet<T, 
             let progress = last.map_or(T::ONE, |last: Outcome<T>| violation / last.violation);
             if !self.model.weigh(run, self.damping) {
                 self.model.forget_weights();
-                self.newton.restart();
+                self.newton.forget();
                 self.gram_credit = 0;
             }
             self.model.select(run, &mut self.newton).await;

@@ -94,12 +94,6 @@ impl<T: Real> Newton<T> {
         self.credit = self.credit.saturating_add(time);
     }
 
-    /// Forgets the sweeps so far, which a new Hessian has no part in.
-    pub fn restart(&mut self) {
-        self.forget();
-        self.credit = 0;
-    }
-
     /// Whether a step of this price has been earned.
     pub fn affords(&self, price: u64) -> bool {
         price.max(self.threshold) <= self.credit

@@ -3,15 +3,23 @@
 use super::gram::Gram;
 use super::hessian::Hessian;
 use super::model::Model;
-use super::plan::PANEL_STRIDE;
+use super::plan::{PANEL_ROWS, PANEL_STRIDE};
 use crate::real::{Real, broadcast};
 use crate::run::Run;
 use core::ops::Range;
 
 impl<T: Real> Model<T> {
-    /// Adds a stretch of rows to the new part of the lower triangle. The marks count each column's
-    /// entries that earlier stretches have used.
-    pub async fn add_rows(&mut self, run: &Run<'_, T>, rows: Range<usize>) {
+    /// Adds the products of all rows to the new part of the lower triangle.
+    pub async fn add_rows(&mut self, run: &Run<'_, T>) {
+        let rows = run.hessian().matrix.rows();
+        self.marks[..self.len].fill(0);
+        for start in (0..rows).step_by(PANEL_ROWS) {
+            self.add_stretch(run, start..rows.min(start + PANEL_ROWS)).await;
+        }
+    }
+
+    /// The marks count each column's entries that earlier stretches have used.
+    async fn add_stretch(&mut self, run: &Run<'_, T>, rows: Range<usize>) {
         let Hessian { matrix, weights, .. } = run.hessian();
         self.gram.panel_slots[..rows.len()].fill(0);
         for slot in 0..self.len {

@@ -40,11 +40,12 @@ impl<T: Real> Round<T> {
             .squared()
             .within(T::of(16.0) * T::EPS, T::of(0.01));
         let rounding = T::EPS * (T::EPS * verdict.survey.size) / T::of(16.0);
-        // A model that has just proved rough is not worth solving finely.
-        let forcing = if run.is_reweighted() {
-            (T::TWO * progress).within(T::of(0.01), T::of(0.1))
-        } else {
-            T::of(0.01)
+        // A model that has just proved rough is not worth solving finely. An exact one is, once no
+        // coordinate is left to add.
+        let forcing = match (run.is_reweighted(), verdict.survey.violators) {
+            (true, _) => (T::TWO * progress).within(T::of(0.01), T::of(0.1)),
+            (false, 0) => T::of(0.0001),
+            (false, _) => T::of(0.01),
         };
         let entries = (0..model.len).map(|slot| model.column_work(run, slot) as u64).sum::<u64>();
         let gram_rate = if model.len > 256 { rates.streamed } else { 1 };
