@@ -43,12 +43,19 @@ impl<T: Real> Run<'_, T> {
     fn hidden_error(&self, violation: T) -> T {
         let Verdict { survey, scale, .. } = self.verdict;
         let bend = self.bend();
-        let terms = T::count(survey.free + 16) * scale + T::of(4.0) * self.evaluation.gradient_scale;
-        let noise = (T::EPS * (T::EPS * (T::of(4.0) * bend * survey.size + terms))).at_most(violation);
-        // The size of `f` at zero, where that is known.
-        let signal = if let Form::Factored { .. } = self.form { self.at.floor / T::EPS } else { T::ZERO };
-        let flatness = (T::of(2048.0) * survey.size / (scale + signal)).min(T::of(8.0) / T::EPS);
-        T::of(8.0) * (violation - noise) / bend / T::EPS + noise * flatness
+        // A linear model's floor is no part of its gradient, and tells the size of `f` at zero.
+        let floor = if let Form::Factored { .. } = self.form { self.at.floor } else { T::ZERO };
+        let terms =
+            T::count(survey.free + 16) * (scale - floor) + T::of(4.0) * self.evaluation.gradient_scale;
+        // No sample curves more than all of them together.
+        let steepest = (bend * T::count(self.outline.state_len)).at_most(T::ONE);
+        let noise =
+            (T::EPS * (T::EPS * (T::of(4.0) * bend * steepest * survey.size + terms))).at_most(violation);
+        // No kindness goes below the rounding of the objective itself.
+        let resolution = T::TWO * T::EPS * (bend * survey.size).sqrt() * scale.sqrt();
+        let kindly = (noise * (T::of(2048.0) * survey.size / (scale + floor / T::EPS))).max(resolution);
+        let strictly = |violation| T::of(8.0) * violation / T::EPS;
+        strictly(violation - noise) / bend + kindly.at_most(strictly(noise))
     }
 
     /// The violation with each coordinate of a block on its own scale. A step that suits the whole

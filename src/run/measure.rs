@@ -1,7 +1,7 @@
 //! The fresh pass behind every certificate: state, value and gradient from `x` alone.
 
 use super::{End, Run};
-use crate::real::Real;
+use crate::real::{Real, Sum};
 use crate::smooth::Form;
 
 impl<T: Real> Run<'_, T> {
@@ -27,6 +27,9 @@ impl<T: Real> Run<'_, T> {
         }
         let mut search = InterceptSearch::new();
         let mut shift = self.at.x.get(self.outline.coordinates).copied().unwrap_or(T::ZERO);
+        // The state moves by shifts too small to change the intercept, and these must not be lost.
+        let mut intercept = Sum::default();
+        intercept.add(shift);
         loop {
             if shift != T::ZERO {
                 smooth.advance(self.kernel, self.outline.coordinates, shift, &mut self.at.state);
@@ -37,7 +40,8 @@ impl<T: Real> Run<'_, T> {
             if shift == T::ZERO {
                 return;
             }
-            self.at.x[self.outline.coordinates] += shift;
+            intercept.add(shift);
+            self.at.x[self.outline.coordinates] = intercept.total();
         }
     }
 

@@ -93,9 +93,7 @@ def main():
         for kind in KINDS:
             print(f"{width} {kind:20}" + "".join(f"{tally[width, kind, status]:12}" for status in STATUSES))
     print(f"Untrue reports: {faults} of {arguments.count}.")
-    print(
-        f"Clarabel gave no point for {tally['solved', False]}, and reached 1e-11 on {tally['accurate', True]}."
-    )
+    print(f"Clarabel: no point for {tally['solved', False]}, accurate to 1e-11 on {tally['accurate', True]}.")
     # Without the other solver's answer, nothing has been compared.
     return faults > 0 or tally["solved", False] > arguments.count / 20
 

@@ -35,7 +35,7 @@ def main(data):
             f"{name:38}{report.status:12}{report.epochs:6} epochs, relative error {error:8.1e} {fault or ''}"
         )
         failed |= bool(fault) or report.status == "epoch_limit" or optimum == np.inf
-    return failed
+    return bool(failed)
 
 
 if __name__ == "__main__":

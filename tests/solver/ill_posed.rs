@@ -151,12 +151,13 @@ fn sensor_columns(random: &mut Random) -> Vec<Vec<f64>> {
 #[test]
 fn f32_on_unscaled_or_badly_conditioned_data_is_right_or_stalls_soon() {
     let (mut faults, mut random) = (Faults::default(), Random::new(8));
-    for columns in [sensor_columns(&mut random), random.ill_conditioned(100, 30, 2e4)] {
+    let (sensors, survey) = (sensor_columns(&mut random), random.ill_conditioned(100, 30, 2e4));
+    for (columns, noise) in [(sensors, 0.1), (survey.clone(), 0.1), (survey, 1e-3)] {
         let units: Vec<Vec<f64>> = columns
             .iter()
             .map(|column| column.iter().map(|value| 10.0 * value / norm(column)).collect())
             .collect();
-        let plain = Case { intercept: true, columns, ..random.fit(&units, Some(Loss::Squared), 0.1) };
+        let plain = Case { intercept: true, columns, ..random.fit(&units, Some(Loss::Squared), noise) };
         let largest = norm(&plain.gradient(&vec![0.0; plain.n()]));
         for share in [1e-2, 1e-4, 1e-6, 0.0] {
             let case = Case { penalty: Penalty::Net(share * largest, 0.0), ..plain.clone() };
@@ -192,5 +193,18 @@ fn a_stiff_coordinate_does_not_hide_a_soft_one_in_its_block() {
             let outcome = Setup { max_epochs: 300, ..setup }.solve(&case).unwrap();
             assert!(outcome.status != Status::Converged || outcome.objective < -0.999, "{setup}: {outcome}");
         }
+    }
+}
+
+/// The infimum is zero, and the gradient vanishes as fast as the loss does.
+#[test]
+fn separable_classes_converge_only_as_a_perfect_fit() {
+    let mut random = Random::new(9);
+    let columns = random.columns(28, 20, 1.0);
+    let case = random.fit(&columns, Some(Loss::Logistic), 0.0);
+    for setup in [false, true].map(|single| Setup::new("auto", single)) {
+        let outcome = setup.solve(&case).unwrap();
+        let perfect = case.objective(&outcome.x) <= 1.01 * setup.tolerance() * setup.epsilon();
+        assert!(perfect && outcome.status == Status::Converged, "{setup}: {outcome}");
     }
 }
