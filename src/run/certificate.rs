@@ -14,6 +14,8 @@ pub struct Verdict<T> {
     pub gap: T,
     /// The share of the gap that only allows for rounding.
     pub rounding: T,
+    /// What cancellation in the state adds to the objective's rounding error.
+    pub jitter: T,
     /// The size of the objective, to which the tolerance is relative.
     pub scale: T,
 }
@@ -58,7 +60,8 @@ impl<T: Real> Run<'_, T> {
         // Where all targets are zero, only `x` tells how small a perfect fit is.
         let unscaled = self.at.floor == T::ZERO && matches!(self.form, Form::Factored { .. });
         let scale = magnitude + if unscaled { T::EPS * survey.size } else { self.at.floor };
-        self.verdict = Verdict { survey, gap: T::INF, rounding: T::ZERO, scale };
+        let jitter = T::EPS * (self.bend() * survey.size).sqrt() * scale.sqrt();
+        self.verdict = Verdict { survey, gap: T::INF, rounding: T::ZERO, jitter, scale };
         let gap = if self.has_gap() { self.duality_gap() } else { self.kkt_residual() };
         // The objective itself, and `x`, are known to rounding only. In a gap, which is like a
         // squared residual, the state's error adds to the root.

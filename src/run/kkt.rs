@@ -52,8 +52,8 @@ impl<T: Real> Run<'_, T> {
         let noise =
             (T::EPS * (T::EPS * (T::of(4.0) * bend * steepest * survey.size + terms))).at_most(violation);
         // No kindness goes below the rounding of the objective itself.
-        let resolution = T::TWO * T::EPS * (bend * survey.size).sqrt() * scale.sqrt();
-        let kindly = (noise * (T::of(2048.0) * survey.size / (scale + floor / T::EPS))).max(resolution);
+        let kindly = (noise * (T::of(2048.0) * survey.size / (scale + floor / T::EPS)))
+            .max(T::TWO * self.verdict.jitter);
         let strictly = |violation| T::of(8.0) * violation / T::EPS;
         strictly(violation - noise) / bend + kindly.at_most(strictly(noise))
     }

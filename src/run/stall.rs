@@ -33,8 +33,8 @@ impl<T: Real> Default for Watch<T> {
 impl<T: Real> Watch<T> {
     /// Records a check. The wait grows with the solve, since slow methods also improve in bursts.
     pub fn has_stalled(&mut self, objective: T, verdict: &Verdict<T>) -> bool {
-        let Verdict { survey, gap, scale, .. } = *verdict;
-        let noise = T::of(4.0) * T::EPS * scale;
+        let Verdict { survey, gap, jitter, scale, .. } = *verdict;
+        let noise = T::of(4.0) * T::EPS * scale + T::HALF * jitter;
         self.checks = self.checks.saturating_add(1);
         self.idle += 1;
         if objective < self.lowest_objective - noise {

@@ -208,3 +208,17 @@ fn separable_classes_converge_only_as_a_perfect_fit() {
         assert!(perfect && outcome.status == Status::Converged, "{setup}: {outcome}");
     }
 }
+
+/// The first coefficient runs off to infinity, and the other samples keep a loss.
+#[test]
+fn a_feature_that_separates_its_own_samples_does_not_hold_a_solve_up() {
+    let columns = [[1.0, 0.5, 0.0, 0.0, 0.0], [0.3, -1.0, 1.0, 1.0, 1.0]];
+    let case = Case::linear(&columns, &[1.0, 1.0, 1.0, 1.0, -1.0], Loss::Logistic, Penalty::Net(0.0, 0.0));
+    for setup in [false, true].map(|single| Setup { max_epochs: 1000, ..Setup::new("auto", single) }) {
+        let outcome = setup.solve(&case).unwrap();
+        assert!(
+            outcome.status == Status::Converged && setup.near(&outcome.x[1..], &[2f64.ln()]),
+            "{setup}: {outcome}"
+        );
+    }
+}
