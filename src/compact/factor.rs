@@ -43,8 +43,9 @@ impl<T: Real> Factor<T> {
     #[inline(never)]
     pub fn forward(&self, kernel: Kernel, next: &mut usize, given: &[T], solved: &mut [T]) -> usize {
         let (first, mut i, given, solved) = (*next, *next, &given[..self.len], &mut solved[..self.len]);
+        let mut rows = &self.rows[start(first)..];
         while i < self.len.min(first + STRETCH) {
-            let (rows, (known, rest)) = (&self.rows[start(i)..], solved.split_at_mut(i));
+            let (known, rest) = solved.split_at_mut(i);
             match (rest.first_chunk_mut(), given[i..].first_chunk::<4>()) {
                 (Some(out), Some(given)) if i % 4 == 0 => {
                     kernel.four_dots(rows, i + 4, known, out);
@@ -54,11 +55,12 @@ impl<T: Real> Factor<T> {
                     out[1] = given[1] - out[1] - b[0] * out[0];
                     out[2] = given[2] - out[2] - c[0] * out[0] - c[1] * out[1];
                     out[3] = given[3] - out[3] - d[0] * out[0] - d[1] * out[1] - d[2] * out[2];
-                    i += 4;
+                    // SAFETY: as above.
+                    (rows, i) = (unsafe { rows.get_unchecked(4 * (i + 4)..) }, i + 4);
                 }
                 _ => {
                     rest[0] = given[i] - kernel.dot(known, rows);
-                    i += 1;
+                    (rows, i) = (&rows[(i | 3) + 1..], i + 1);
                 }
             }
         }
@@ -82,7 +84,7 @@ impl<T: Real> Factor<T> {
                 out[2] = out[2] + solved[2] * c[2] - d[2] * out[3];
                 out[1] = out[1] + solved[1] * b[1] - d[1] * out[3] - c[1] * out[2];
                 out[0] = out[0] + solved[0] * a[0] - d[0] * out[3] - c[0] * out[2] - b[0] * out[1];
-                kernel.four_axpys(&[-out[0], -out[1], -out[2], -out[3]], rows, i + 4, rest);
+                kernel.subtract_four(out, rows, i + 4, rest);
                 left = rest;
             } else {
                 let Some((out, rest)) = left.split_last_mut() else { unreachable!() };

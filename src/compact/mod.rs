@@ -20,7 +20,7 @@ pub(crate) use rcd::CompactRcd;
 
 use crate::error::{Argument, Error, ErrorKind, Result};
 use crate::kernel::Kernel;
-use crate::method::Change;
+use crate::method::{Change, Setup};
 use crate::options::{Limits, Options};
 use crate::problem::Problem;
 use crate::real::Real;
@@ -119,39 +119,21 @@ unsafe fn unbound<'a, T: Real>(problem: &'a Problem<T>) -> &'a Problem<'static, 
     unsafe { &*core::ptr::from_ref(problem).cast() }
 }
 
-/// Lays a compact method out in the arena and sets it up.
+/// A `Build`.
 ///
 /// # Safety
-/// As for [`Engine::restart`].
+/// As for that.
 pub unsafe fn build<T: Real, R: Routine<T>>(
     problem: &Problem<T>,
     options: &Options<T>,
     arena: &mut Arena,
 ) -> Result<NonNull<dyn Engine<T>>> {
-    // SAFETY: the caller's promise.
-    let problem = unsafe { unbound(problem) };
-    let machine = lay_out::<T, R>(problem, options, arena)?;
-    // SAFETY: the machine was just written, and nothing else reaches it.
-    unsafe {
-        let machine = machine.as_ref();
-        (*machine.routine.get()).adopt(problem, machine.head.kernel, None)?;
-        machine.start(false);
-    }
-    Ok(machine)
-}
-
-/// Kept apart from set-up, so that their stack frames do not add up.
-#[inline(never)]
-fn lay_out<T: Real, R: Routine<T>>(
-    problem: &Problem<'static, T>,
-    options: &Options<T>,
-    arena: &mut Arena,
-) -> Result<NonNull<Machine<T, R>>> {
     let limits = Limits::new(options.tolerance, options.max_epochs)?;
     arena.allowance = compact_structs::<T>();
     let machine = arena.place::<Machine<T, R>>();
     let mut x = arena.vector(problem.dimension());
-    let routine = R::new(problem, options, arena)?;
+    // SAFETY: the caller keeps the data borrowed.
+    let routine = R::new(unsafe { unbound(problem) }, options, arena)?;
     arena.fits()?;
     x.fill(T::ZERO);
     let (to, kernel) = (machine.as_ptr(), options.kernel.unwrap_or_else(Kernel::detect));
@@ -169,19 +151,6 @@ fn lay_out<T: Real, R: Routine<T>>(
     Ok(machine)
 }
 
-impl<T: Real, R: Routine<T>> Machine<T, R> {
-    /// # Safety
-    /// No other call is in progress.
-    #[inline(never)]
-    unsafe fn start(&self, moved: bool) {
-        // SAFETY: the caller's promise.
-        let (solve, routine) = unsafe { (&mut *self.solve.get(), &mut *self.routine.get()) };
-        self.head.reset();
-        solve.stall = Watch::default();
-        routine.start(solve, moved);
-    }
-}
-
 impl<T: Real, R: Routine<T>> Engine<T> for Machine<T, R> {
     fn head(&self) -> &Head<T> {
         &self.head
@@ -192,15 +161,16 @@ impl<T: Real, R: Routine<T>> Engine<T> for Machine<T, R> {
         let (solve, routine) = unsafe { (&mut *self.solve.get(), &mut *self.routine.get()) };
         match restart {
             Restart::Problem(problem, setup) => {
-                let change = if setup.matrix_is_new() { Change::Matrix } else { Change::Vectors };
+                let change = if let Setup::Update(change) = setup { Some(change) } else { None };
                 // SAFETY: the caller keeps the new data borrowed.
-                routine.adopt(unsafe { unbound(problem) }, self.head.kernel, Some(change))?;
+                routine.adopt(unsafe { unbound(problem) }, self.head.kernel, change)?;
             }
             Restart::Start(Some((start, _))) => solve.x.copy_from_slice(start),
             Restart::Start(None) => {}
         }
-        // SAFETY: as above.
-        unsafe { self.start(matches!(restart, Restart::Start(_))) };
+        self.head.reset();
+        solve.stall = Watch::default();
+        routine.start(solve, matches!(restart, Restart::Start(_)));
         Ok(())
     }
 

@@ -76,7 +76,8 @@ impl<T: Real> Net<T> {
     pub fn project(&self, x: &mut [T]) -> bool {
         let mut moved = false;
         for (j, x) in x[..self.coordinates].iter_mut().enumerate() {
-            let Term { lower, upper, .. } = self.term(j);
+            // SAFETY: the lists' lengths were checked against the number of coordinates.
+            let (lower, upper) = unsafe { (self.lower.get(j), self.upper.get(j)) };
             if *x < lower {
                 (*x, moved) = (lower, true);
             } else if *x > upper {

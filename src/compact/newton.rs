@@ -112,7 +112,8 @@ impl<T: Real, const QUADRATIC: bool> Routine<T> for CompactNewton<T, QUADRATIC> 
 
     fn start(&mut self, solve: &mut Solve<T>, moved: bool) {
         self.remembers &= !(self.descent.task.net.project(&mut solve.x) | moved);
-        solve.stall.patience = 6;
+        // Coordinate steps, which a factor that is too small needs, make slower progress.
+        solve.stall.patience = if self.rows.len() == solve.x.len() { 3 } else { 6 };
         self.round.ceiling = None;
         self.enter(if QUADRATIC && self.remembers && !solve.is_out_of_epochs() {
             Phase::Recall
@@ -239,7 +240,12 @@ impl<T: Real, const QUADRATIC: bool> CompactNewton<T, QUADRATIC> {
         let (len, round) = (self.factor.len, &mut self.round);
         let (rows, pulls) = (&mut self.rows[len..], &mut self.pulls[len..]);
         if round.next < solve.x.len() {
-            return round.shortlist.fill(&at, &self.descent.metric, &mut round.next, (rows, pulls));
+            return round.shortlist.fill::<T, QUADRATIC>(
+                &at,
+                &self.descent.metric,
+                &mut round.next,
+                (rows, pulls),
+            );
         }
         let count = round.shortlist.len;
         rows::renew(&at, &mut rows[..count], pulls);

@@ -201,7 +201,11 @@ impl<T: Real> PriceSearch<T> {
         }
         let (value, excess) = (value.total(), self.excess(&solve.x));
         let misses = excess.value.magnitude() > T::of(64.0) * excess.noise;
-        gap += if misses { T::INF } else { (self.price * excess.value).magnitude() };
+        gap += if misses {
+            T::INF
+        } else {
+            self.price.magnitude() * (excess.value.magnitude() + T::of(0.25) * excess.noise)
+        };
         solve.amend_report(|report| report.multiplier = T::ZERO - self.price);
         solve.conclude(value, gap, (value - penalty).magnitude().at_least(T::HALF * size) + penalty, size)
     }

@@ -31,27 +31,24 @@ pub struct Point<'a, T> {
 #[inline(never)]
 pub fn renew<T: Real>(at: &Point<T>, rows: &mut [Row<T>], pulls: &mut [T]) -> Option<usize> {
     let (net, x, gradient) = (*at.net, at.net.each(at.x), at.net.each(at.gradient));
-    let (pulls, has_kink) = (&mut pulls[..rows.len()], net.l1 > T::ZERO);
-    for i in (0..rows.len()).rev() {
-        let j = rows[i].coordinate as usize;
+    let pulls = &mut pulls[..rows.len()];
+    rows.iter_mut().zip(pulls).rposition(|(row, out)| {
+        let j = row.coordinate as usize;
         let (Term { l1, l2, mut lower, mut upper, .. }, x, gradient) = (net.term(j), x[j], gradient[j]);
         let mut pull = -gradient - l2 * x;
-        if has_kink {
+        if l1 > T::ZERO {
             if (if x == T::ZERO { pull } else { x }) > T::ZERO {
                 (pull, lower) = (pull - l1, lower.at_least(T::ZERO));
             } else {
                 (pull, upper) = (pull + l1, upper.at_most(T::ZERO));
             }
         }
-        (pulls[i], rows[i].lower, rows[i].upper) = (pull, lower, upper);
-        if x == lower || x == upper {
-            let leaves = (pull > T::ZERO && x < upper) || (pull < T::ZERO && x > lower);
-            if !leaves {
-                return Some(i);
-            }
+        (*out, row.lower, row.upper) = (pull, lower, upper);
+        if x != lower && x != upper {
+            return false;
         }
-    }
-    None
+        x == if pull > T::ZERO { upper } else { lower } || pull == T::ZERO
+    })
 }
 
 /// The candidates for the factor, best first: the free coordinates, then the worst violators.
@@ -69,7 +66,7 @@ impl Shortlist {
     /// Looks at the coordinates from the `next`th last until one enters `rows`, with its rank in `ranks`. It
     /// skips those whose gradient is NaN. Returns the work done.
     #[inline(never)]
-    pub fn fill<T: Real>(
+    pub fn fill<T: Real, const QUADRATIC: bool>(
         &mut self,
         at: &Point<T>,
         metric: &[T],
@@ -77,14 +74,14 @@ impl Shortlist {
         (rows, ranks): (&mut [Row<T>], &mut [T]),
     ) -> usize {
         let (x, gradient, metric) = (at.net.each(at.x), at.net.each(at.gradient), at.net.each(metric));
-        let (first, l1, ranks) = (*next, at.net.l1, &mut ranks[..rows.len()]);
+        let (first, len, l1, ranks) = (*next, self.len, at.net.l1, &mut ranks[..rows.len()]);
         let bar = if self.len < self.limit.min(rows.len()) { T::ZERO } else { ranks[self.len - 1] };
         *next = x.len();
         for j in (0..x.len() - first).rev() {
-            // At zero, the rank is known without the bounds, which can only lower it.
+            // Most of a lasso's solution is zero, where the bounds can only lower this rank.
             let excess = gradient[j].magnitude() - l1;
             let contends = excess > T::ZERO && excess * excess >= bar * metric[j];
-            if !contends && (x[j] == T::ZERO && l1 > T::ZERO || excess.is_nan()) {
+            if excess.is_nan() || (!QUADRATIC && !contends && x[j] == T::ZERO && l1 > T::ZERO) {
                 continue;
             }
             let (mut row, mut pull) = ([Row { coordinate: j as u32, ..Row::default() }], [T::ZERO]);
@@ -94,18 +91,15 @@ impl Shortlist {
             let is_free = x[j] != row[0].lower && x[j] != row[0].upper;
             let rank = if is_free { T::INF } else { pull[0] / positive(metric[j]) * pull[0] };
             self.limit += usize::from(is_free);
-            let mut place = self.len;
-            self.len = (place + 1).min(self.limit).min(rows.len());
-            loop {
-                let rises = place > 0 && ranks[place - 1] < rank;
-                if place < self.len {
-                    (rows[place].coordinate, ranks[place]) =
-                        if rises { (rows[place - 1].coordinate, ranks[place - 1]) } else { (j as u32, rank) };
+            self.len += usize::from(self.len < self.limit.min(rows.len()));
+            // The new one takes the last place if that is worse or has just been added.
+            let mut place = self.len - 1;
+            if rank > bar || self.len > len {
+                while place > 0 && ranks[place - 1] < rank {
+                    (rows[place].coordinate, ranks[place]) = (rows[place - 1].coordinate, ranks[place - 1]);
+                    place -= 1;
                 }
-                if !rises {
-                    break;
-                }
-                place -= 1;
+                (rows[place].coordinate, ranks[place]) = (j as u32, rank);
             }
             *next = x.len() - j;
             break;

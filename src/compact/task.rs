@@ -88,7 +88,7 @@ impl<T: Real, const QUADRATIC: bool> Task<T, QUADRATIC> {
     pub fn metric(&self, problem: &Problem<T>, kernel: Kernel, out: &mut [T], check: &mut [T]) -> Result {
         if QUADRATIC {
             let quadratic = problem.smooth.as_quadratic().ok_or(UNSUPPORTED)?;
-            return quadratic.dense_metric((self.values, self.stride), kernel, out, check);
+            return quadratic.dense_metric(kernel, out, check);
         }
         for j in 0..self.shape.columns {
             let (column, spread) = (self.column(j), self.product(kernel, j, j));

@@ -126,12 +126,17 @@ impl Kernel {
         }
     }
 
-    /// One `axpy` for each of four columns, which start `stride` apart. `y` holds whole groups of four.
+    /// Takes multiples of four columns, which start `stride` apart, from `y` in turn. `y` holds whole groups of four.
     #[inline(always)]
-    pub(crate) fn four_axpys<T: Real>(self, scales: &[T; 4], columns: &[T], stride: usize, y: &mut [T]) {
+    pub(crate) fn subtract_four<T: Real>(self, scales: &[T; 4], columns: &[T], stride: usize, y: &mut [T]) {
         match self.0 {
-            Some(unit) => vector::combine(unit, *scales, [0, 1, 2, 3].map(|k| &columns[k * stride..]), y),
-            None => T::four_axpys(scales, columns, stride, y),
+            Some(unit) => vector::combine(
+                unit,
+                scales.map(|scale| -scale),
+                [0, 1, 2, 3].map(|k| &columns[k * stride..]),
+                y,
+            ),
+            None => T::subtract_four(scales, columns, stride, y),
         }
     }
 

@@ -1,12 +1,12 @@
 //! The reference loops. Their order of operations is fixed, so every processor gives the same bits.
 
 /// The portable loops of one scalar type. A target may replace them by code with the same bits.
-pub trait Loops: Copy {
+pub trait Loops: Copy + core::ops::Neg<Output = Self> {
     fn dot(a: &[Self], b: &[Self]) -> Self;
     fn four_dots(columns: &[Self], stride: usize, vector: &[Self], out: &mut [Self; 4]);
     fn axpy(scale: Self, x: &[Self], y: &mut [Self]);
-    fn four_axpys(scales: &[Self; 4], columns: &[Self], stride: usize, y: &mut [Self]) {
-        (0..4).for_each(|k| Self::axpy(scales[k], &columns[k * stride..], y));
+    fn subtract_four(scales: &[Self; 4], columns: &[Self], stride: usize, y: &mut [Self]) {
+        (0..4).for_each(|k| Self::axpy(-scales[k], &columns[k * stride..], y));
     }
     fn root(self) -> Self;
 }

@@ -32,8 +32,8 @@ pub fn agree<T: Real>() {
                 assert_eq!(updated, expected);
 
                 let (scales, whole) = ([1.0, -2.0, 3.0, 5.0].map(T::of), j..j + len / 4 * 4);
-                kernel.four_axpys(&scales, &c[i..], 2, &mut updated[whole.clone()]);
-                (0..4).for_each(|k| kernel.axpy(scales[k], &c[i + 2 * k..], &mut expected[whole.clone()]));
+                kernel.subtract_four(&scales, &c[i..], 2, &mut updated[whole.clone()]);
+                (0..4).for_each(|k| kernel.axpy(-scales[k], &c[i + 2 * k..], &mut expected[whole.clone()]));
                 assert_eq!(updated, expected);
             }
         }

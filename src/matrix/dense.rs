@@ -9,6 +9,7 @@ use core::ops::Range;
 
 impl<'a, T: Real> Matrix<'a, T> {
     /// A dense matrix stored one column after another.
+    #[inline(always)]
     pub fn column_major(values: &'a [T], rows: usize, columns: usize) -> Result<Self> {
         Argument::Matrix.require(rows.checked_mul(columns) == Some(values.len()), ErrorKind::WrongLength)?;
         Self::strided(values, rows, columns, 1, rows)
@@ -20,6 +21,7 @@ impl<'a, T: Real> Matrix<'a, T> {
     }
 
     /// A dense matrix with entry `(i, j)` at `values[i * row_stride + j * column_stride]`.
+    #[inline(always)]
     pub fn strided(
         values: &'a [T],
         rows: usize,
@@ -43,6 +45,7 @@ impl<'a, T: Real> Matrix<'a, T> {
         Ok(Self { scale, ..Self::dense::<Sample>(values, (rows, columns), (row_stride, column_stride))? })
     }
 
+    #[inline(always)]
     fn dense<E: Encoding<T>>(
         values: &'a [E::Stored],
         shape: (usize, usize),

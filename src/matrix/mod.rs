@@ -131,6 +131,8 @@ enum Part<'a, T> {
 }
 
 impl<'a, T: Real> Matrix<'a, T> {
+    // Inlined, like the dense constructors, so that a firmware copies no view from frame to frame.
+    #[inline(always)]
     fn new<V>(
         storage: Option<&'a dyn Storage<T>>,
         values: &'a [V],

@@ -4,7 +4,7 @@ use super::term::sum_of_terms;
 use super::zeros::Weights;
 use super::{Duality, Piece, Rule, Term};
 use crate::blocks::{Block, Partition};
-use crate::error::{Argument, Error, ErrorKind, Result};
+use crate::error::{Argument, ErrorKind, Result};
 use crate::real::{Real, broadcast};
 
 /// `Σ factor_j·(l1·|x_j| + l2·x_j²/2)` subject to `lower_j ≤ x_j ≤ upper_j`.
@@ -90,21 +90,20 @@ impl<'a, T: Real> ElasticNet<'a, T> {
     #[inline(never)]
     pub(crate) fn check_weights_and_bounds(&self, coordinates: usize) -> Result<bool> {
         Argument::Penalty.require_within(&[self.l1, self.l2], T::ZERO, T::max_value())?;
-        let fits = |list: &[T]| list.len() <= 1 || list.len() == coordinates;
-        Argument::Lower.require(fits(self.lower), ErrorKind::WrongLength)?;
-        Argument::Upper.require(fits(self.upper), ErrorKind::WrongLength)?;
         // A controller's every update comes here, and as a rule this sum sees to all its bounds: it
         // is zero only if every width is finite and not negative.
         let widths = self.lower.iter().zip(self.upper).map(|(&lower, &upper)| upper - lower);
         let all_fine = widths.fold(T::ZERO, |sum, width| sum + (width.magnitude() - width)) == T::ZERO;
-        let (first, mut is_boxed) = (if all_fine { self.lower.len().min(self.upper.len()) } else { 0 }, true);
-        for j in first..self.lower.len().max(self.upper.len()).max(1) {
+        if all_fine && self.lower.len() == coordinates && self.upper.len() == coordinates {
+            return Ok(true);
+        }
+        Argument::Lower.require_broadcast(self.lower, coordinates, -T::INF, T::max_value())?;
+        Argument::Upper.require_broadcast(self.upper, coordinates, T::min_value(), T::INF)?;
+        let mut is_boxed = true;
+        for j in 0..self.lower.len().max(self.upper.len()).max(1) {
             let Term { lower, upper, .. } = self.term_without_factor(j);
-            let at = |error: Error| error.at(j);
-            Argument::Lower.require(lower < T::INF, ErrorKind::NotFinite).map_err(at)?;
-            Argument::Upper.require(upper > -T::INF, ErrorKind::NotFinite).map_err(at)?;
-            Argument::Lower.require(lower <= upper, ErrorKind::CrossedBounds).map_err(at)?;
-            is_boxed &= lower > -T::INF && upper < T::INF;
+            Argument::Lower.require(lower <= upper, ErrorKind::CrossedBounds).map_err(|error| error.at(j))?;
+            is_boxed &= lower.magnitude().at_least(upper.magnitude()).finite();
         }
         Ok(is_boxed)
     }

@@ -35,20 +35,17 @@ impl<'a, T: Real> Quadratic<'a, T> {
         Self { p: if p.prefers_rows() { p.transposed() } else { p }, q, is_indefinite: None }
     }
 
-    /// `Oracle::metric` for a `p` that is stored by these columns, without its storage's table.
-    pub(crate) fn dense_metric(
-        &self,
-        (values, stride): (&[T], usize),
-        kernel: Kernel,
-        out: &mut [T],
-        check: &mut [T],
-    ) -> Result {
-        for j in 0..self.p.columns() {
-            let diagonal = values[j * stride + j];
+    /// `Oracle::metric` for a `p` that is stored by dense columns, without its storage's table.
+    pub(crate) fn dense_metric(&self, kernel: Kernel, out: &mut [T], check: &mut [T]) -> Result {
+        let n = self.p.columns().min(self.p.rows());
+        let (values, stride) = self.p.as_columns().unwrap_or_else(|| unreachable!());
+        // SAFETY: the values span the matrix, and both indices are less than `n`.
+        let entry = |i: usize, j: usize| unsafe { *values.get_unchecked(j * stride + i) };
+        for j in 0..n {
+            let diagonal = entry(j, j);
             take_diagonal(j, diagonal, out)?;
-            for i in j + 1..self.p.columns() {
-                let (value, mirrored, other) =
-                    (values[j * stride + i], values[i * stride + j], values[i * stride + i]);
+            for i in j + 1..n {
+                let (value, mirrored, other) = (entry(i, j), entry(j, i), entry(i, i));
                 if !(value == mirrored && value * value < diagonal * other) {
                     check_pair(j, [value, mirrored], [diagonal, other])?;
                 }
@@ -116,8 +113,8 @@ impl<T: Real> Oracle<T> for Quadratic<'_, T> {
     }
 
     fn metric(&self, kernel: Kernel, out: &mut [T], _: &mut [T], check: &mut [T]) -> Result {
-        if let Some(columns) = self.p.as_columns() {
-            return self.dense_metric(columns, kernel, out, check);
+        if self.p.as_columns().is_some() {
+            return self.dense_metric(kernel, out, check);
         }
         for j in 0..self.p.columns() {
             let (diagonal, mut result) = (self.p.get(j, j), Ok(()));
