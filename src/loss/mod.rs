@@ -74,9 +74,13 @@ trait Curve<T: Real>: Sync {
         curvatures: &mut [T],
     ) -> Totals<T> {
         let parameter = samples.loss.parameter;
+        if !kernel.is_vector() {
+            // A microcontroller has neither the registers nor the stack for a batch.
+            return samples.sweep::<1>(|t| self.at(parameter, t), state, slopes, curvatures);
+        }
         kernel.vectorise(
             #[inline(always)]
-            || samples.sweep(|t| self.at(parameter, t), state, slopes, curvatures),
+            || samples.sweep::<8>(|t| self.at(parameter, t), state, slopes, curvatures),
         )
     }
 }

@@ -23,9 +23,6 @@ pub struct Totals<T> {
     pub curvature: T,
 }
 
-/// Samples in one batch: enough to vectorise on a host, and little stack on a microcontroller.
-const BATCH: usize = 8;
-
 impl<T: Real> Samples<'_, T> {
     /// The sums, writing each sample's weighted slope and curvature unless its output is empty.
     pub fn evaluate(&self, kernel: Kernel, state: &[T], slopes: &mut [T], curvatures: &mut [T]) -> Totals<T> {
@@ -50,7 +47,7 @@ impl<T: Real> Samples<'_, T> {
     }
 
     #[inline(always)]
-    pub(super) fn sweep(
+    pub(super) fn sweep<const BATCH: usize>(
         &self,
         loss: impl Fn(T) -> Local<T>,
         state: &[T],
@@ -63,8 +60,9 @@ impl<T: Real> Samples<'_, T> {
             let mut sums = [[T::ZERO; BATCH]; 4];
             for start in (stretch..state.len().min(stretch + 16 * BATCH)).step_by(BATCH) {
                 let count = BATCH.min(state.len() - start);
-                let (at, signs) = (batch(state, start, T::ZERO), batch(self.labels, start, T::ONE));
-                let mut weights = batch(self.weights, start, T::ONE);
+                let (at, signs) =
+                    (batch::<T, BATCH>(state, start, T::ZERO), batch::<T, BATCH>(self.labels, start, T::ONE));
+                let mut weights = batch::<T, BATCH>(self.weights, start, T::ONE);
                 if count < BATCH {
                     weights[count..].fill(T::ZERO);
                 }
@@ -98,7 +96,7 @@ fn weigh<T: Real>(local: Local<T>, sign: T, weight: T) -> Local<T> {
 
 /// The batch of `values` from `start`, padded with `default`.
 #[inline(always)]
-fn batch<T: Real>(values: &[T], start: usize, default: T) -> [T; BATCH] {
+fn batch<T: Real, const BATCH: usize>(values: &[T], start: usize, default: T) -> [T; BATCH] {
     let rest = values.get(start..).unwrap_or_default();
     let mut batch = [default; BATCH];
     match rest.first_chunk() {
@@ -109,7 +107,7 @@ fn batch<T: Real>(values: &[T], start: usize, default: T) -> [T; BATCH] {
 }
 
 #[inline(always)]
-fn store<T: Real>(batch: [T; BATCH], values: &mut [T], start: usize) {
+fn store<T: Real, const BATCH: usize>(batch: [T; BATCH], values: &mut [T], start: usize) {
     let rest = values.get_mut(start..).unwrap_or_default();
     match rest.first_chunk_mut() {
         Some(whole) => *whole = batch,

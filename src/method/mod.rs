@@ -14,7 +14,7 @@ mod spdc;
 mod working_set;
 
 pub use algorithm::Change;
-pub(crate) use algorithm::{Algorithm, DualSide, PrimalSide, Setup, Side};
+pub(crate) use algorithm::{Algorithm, DualSide, PrimalSide, Setup, Side, View};
 pub(crate) use apcg::Apcg;
 pub(crate) use line_search::{LineSearch, Monotone, Nonmonotone};
 pub(crate) use random_pairs::RandomPairs;

@@ -51,6 +51,7 @@ pub trait Engine<T: Real> {
     unsafe fn resume(&self, budget: usize) -> (Poll<End>, usize);
 }
 
+/// Lays a method out in the arena. The engine's first call must be a restart on the same problem.
 pub type Build<T> = unsafe fn(&Problem<T>, &Options<T>, &mut Arena) -> Result<NonNull<dyn Engine<T>>>;
 
 impl<T: Real> Head<T> {

@@ -6,7 +6,7 @@
 use super::{Engine, Head, Restart};
 use crate::error::{Argument, ErrorKind, Result};
 use crate::kernel::Kernel;
-use crate::method::{Algorithm, Change, Setup, Side};
+use crate::method::{Algorithm, Change, Setup, Side, View};
 use crate::options::{Limits, Options};
 use crate::problem::{Objective, Problem};
 use crate::real::Real;
@@ -43,6 +43,11 @@ struct Shape {
 
 impl Shape {
     #[inline(never)]
+    fn require_of<T: Real>(&self, problem: &Problem<T>) -> Result {
+        Argument::Problem.require(Self::of(problem)? == *self, ErrorKind::ShapeChanged)
+    }
+
+    #[inline(never)]
     fn of<T: Real>(problem: &Problem<T>) -> Result<Self> {
         let Objective { smooth, penalty, blocks, constraint, .. } = problem.objective()?;
         let form = match smooth.form() {
@@ -62,18 +67,21 @@ impl Shape {
     }
 }
 
-struct Machine<T: Real, A, S, F> {
+struct Machine<T: Real, A: Algorithm<T>, S, F> {
     body: Body<T>,
+    /// These two borrow the body. They lie here to keep them off a microcontroller's stack.
+    view: UnsafeCell<MaybeUninit<View<'static, T, A>>>,
+    run: UnsafeCell<MaybeUninit<Run<'static, T>>>,
     algorithm: UnsafeCell<A>,
     spawn: S,
     /// Nothing in a future needs dropping, so a restart overwrites it.
     task: UnsafeCell<MaybeUninit<F>>,
 }
 
-/// Lays a method out in the arena and sets it up.
+/// A `Build`.
 ///
 /// # Safety
-/// As for [`Engine::restart`].
+/// As for that.
 pub unsafe fn build<T: Real, A: Algorithm<T>>(
     problem: &Problem<T>,
     options: &Options<T>,
@@ -83,20 +91,17 @@ pub unsafe fn build<T: Real, A: Algorithm<T>>(
     unsafe { assemble(problem, options, arena, solve::<T, A>) }
 }
 
-async fn solve<T: Real, A: Algorithm<T>>(body: &'static Body<T>, algorithm: &'static mut A) -> End {
-    // SAFETY: a restart, which alone also touches these, abandons this future first.
-    let view = A::Side::view(unsafe { &*body.problem.get() });
-    let Ok(view) = &view else { unreachable!() };
-    let Ok(objective) = A::Side::objective(view) else { unreachable!() };
-    // SAFETY: as above.
-    let mut run =
-        Run::new(objective, body.head.kernel, &body.head.shared, unsafe { &mut *body.iterate.get() });
-    let Err(end) = algorithm.solve(&mut run, view).await;
+async fn solve<T: Real, A: Algorithm<T>>(
+    run: &'static mut Run<'static, T>,
+    view: &'static View<'static, T, A>,
+    algorithm: &'static mut A,
+) -> End {
+    let Err(end) = algorithm.solve(run, view).await;
     end
 }
 
 /// # Safety
-/// As for [`Engine::restart`].
+/// As for a `Build`.
 unsafe fn assemble<T: Real, A: Algorithm<T>, S, F>(
     problem: &Problem<T>,
     options: &Options<T>,
@@ -104,55 +109,97 @@ unsafe fn assemble<T: Real, A: Algorithm<T>, S, F>(
     spawn: S,
 ) -> Result<NonNull<dyn Engine<T>>>
 where
-    S: Fn(&'static Body<T>, &'static mut A) -> F + 'static,
+    S: Fn(&'static mut Run<'static, T>, &'static View<'static, T, A>, &'static mut A) -> F + 'static,
     F: Future<Output = End> + 'static,
 {
-    let machine = lay_out::<T, A, S, F>(problem, options, arena, spawn)?;
-    // SAFETY: the machine was just written, and the caller vouches for the problem.
-    unsafe { machine.as_ref().restart(Restart::Problem(problem, Setup::First(options))) }?;
-    Ok(machine)
+    let place = arena.place::<Machine<T, A, S, F>>();
+    // Without room for the machine, the steps below only check and measure.
+    let to = arena.fits().is_ok().then_some(place.as_ptr());
+    // SAFETY: the arena gave this room, and `fits` keeps the machine from use unless it is whole.
+    unsafe {
+        lay_out_body::<T, A>(problem, options, arena, to.map(|to| &raw mut (*to).body))?;
+        let mut lay_out = |objective: &Objective<T>| {
+            lay_out_algorithm::<T, A>(
+                objective,
+                options,
+                arena,
+                to.map(|to| (&raw mut (*to).algorithm).cast()),
+            )
+        };
+        match to {
+            Some(to) => lay_out(&seat_view::<T, A>(&(*to).body, (&raw mut (*to).view).cast()))?,
+            None => with_objective::<T, A::Side>(problem, &mut lay_out)?,
+        }
+        arena.fits()?;
+        (&raw mut (*place.as_ptr()).spawn).write(spawn);
+    }
+    Ok(place)
 }
 
-/// Kept apart from set-up, so that their stack frames do not add up.
+// The steps of set-up are not inlined, so that their stack frames do not add up.
+
 #[inline(never)]
-fn lay_out<T: Real, A: Algorithm<T>, S, F>(
+fn with_objective<T: Real, S: Side<T>>(
+    problem: &Problem<T>,
+    work: &mut dyn FnMut(&Objective<T>) -> Result,
+) -> Result {
+    let view = S::view(problem);
+    work(S::objective(view.as_ref().map_err(|&error| error)?).as_ref().map_err(|&error| error)?)
+}
+
+/// # Safety
+/// `to` can be written. `restart` replaces the problem in it, or it is abandoned.
+#[inline(never)]
+unsafe fn lay_out_body<T: Real, A: Algorithm<T>>(
     problem: &Problem<T>,
     options: &Options<T>,
     arena: &mut Arena,
-    spawn: S,
-) -> Result<NonNull<Machine<T, A, S, F>>> {
+    to: Option<*mut Body<T>>,
+) -> Result {
     let limits = Limits::new(options.tolerance, options.max_epochs)?;
     let shape = Shape::of(problem)?;
-    let view = A::Side::view(problem)?;
-    let objective = A::Side::objective(&view)?;
-    A::admit(&objective, objective.penalty.validate(&objective.blocks)?)?;
-    let iterate = Iterate::new(&objective, if A::Side::DUAL { shape.outline.dimension() } else { 0 }, arena);
-    let checks =
-        (arena.vector(if shape.edges.is_some() { shape.blocks.0 } else { 0 }), arena.vector(shape.check_len));
-    let algorithm = A::new(&objective, options, arena)?;
-    let machine = arena.place::<Machine<T, A, S, F>>();
-    arena.fits()?;
-    let to = machine.as_ptr();
-    // SAFETY: the arena gave this room, and every field that needs a value gets one. The second
-    // handles are read only between slices. `restart` replaces the problem, or the machine is
-    // abandoned.
-    unsafe {
-        let (solution, duals) = if A::Side::DUAL {
-            (iterate.primal.alias(), iterate.x.alias())
-        } else {
-            (iterate.x.alias(), Buf::default())
-        };
-        let kernel = options.kernel.unwrap_or_else(Kernel::detect);
-        let head = Head::new(limits, kernel, solution, shape.outline.coordinates);
-        (&raw mut (*to).body.head).write(Head { duals, gradient: iterate.gradient.alias(), ..head });
-        (&raw mut (*to).body.shape).write(shape);
-        (&raw mut (*to).body.problem).cast::<Problem<T>>().copy_from_nonoverlapping(problem, 1);
-        (&raw mut (*to).body.iterate).write(UnsafeCell::new(iterate));
-        (&raw mut (*to).body.checks).write(UnsafeCell::new(checks));
-        (&raw mut (*to).algorithm).write(UnsafeCell::new(algorithm));
-        (&raw mut (*to).spawn).write(spawn);
+    with_objective::<T, A::Side>(problem, &mut |objective| {
+        A::admit(objective, objective.penalty.validate(&objective.blocks)?)?;
+        let iterate =
+            Iterate::new(objective, if A::Side::DUAL { shape.outline.dimension() } else { 0 }, arena);
+        let components = arena.vector(if shape.edges.is_some() { shape.blocks.0 } else { 0 });
+        let checks = (components, arena.vector(shape.check_len));
+        let Some(to) = to else { return Ok(()) };
+        // SAFETY: every field gets a value. The second handles are read only between slices.
+        unsafe {
+            let (solution, duals) = if A::Side::DUAL {
+                (iterate.primal.alias(), iterate.x.alias())
+            } else {
+                (iterate.x.alias(), Buf::default())
+            };
+            let kernel = options.kernel.unwrap_or_else(Kernel::detect);
+            let head = Head::new(limits, kernel, solution, shape.outline.coordinates);
+            (&raw mut (*to).head).write(Head { duals, gradient: iterate.gradient.alias(), ..head });
+            (&raw mut (*to).shape).write(shape);
+            (&raw mut (*to).problem).cast::<Problem<T>>().copy_from_nonoverlapping(problem, 1);
+            (&raw mut (*to).iterate).write(UnsafeCell::new(iterate));
+            (&raw mut (*to).checks).write(UnsafeCell::new(checks));
+        }
+        Ok(())
+    })
+}
+
+/// # Safety
+/// `to` can be written.
+#[inline(never)]
+unsafe fn lay_out_algorithm<T: Real, A: Algorithm<T>>(
+    objective: &Objective<T>,
+    options: &Options<T>,
+    arena: &mut Arena,
+    to: Option<*mut A>,
+) -> Result {
+    match (&A::new(objective, options, arena), to) {
+        (Err(error), _) => return Err(*error),
+        // SAFETY: the caller's promise. An algorithm needs no dropping, and a move would be one more copy.
+        (Ok(algorithm), Some(to)) => unsafe { to.copy_from_nonoverlapping(algorithm, 1) },
+        (Ok(_), None) => {}
     }
-    Ok(machine)
+    Ok(())
 }
 
 impl<T: Real> Body<T> {
@@ -192,15 +239,16 @@ impl<T: Real> Body<T> {
 
 impl<T: Real, A: Algorithm<T>, S, F> Engine<T> for Machine<T, A, S, F>
 where
-    S: Fn(&'static Body<T>, &'static mut A) -> F,
+    S: Fn(&'static mut Run<'static, T>, &'static View<'static, T, A>, &'static mut A) -> F,
     F: Future<Output = End>,
 {
     fn head(&self) -> &Head<T> {
         &self.body.head
     }
 
+    #[inline(never)]
     unsafe fn restart(&self, restart: Restart<T>) -> Result {
-        let (body, head) = (&self.body, &self.body.head);
+        let body = &self.body;
         let (problem, setup) = match restart {
             // A dual's matrix is scaled by the penalty, so any change is a change of it.
             Restart::Problem(problem, Setup::Update(_)) if A::Side::DUAL => {
@@ -210,38 +258,19 @@ where
             // SAFETY: the caller promises that its data is still borrowed.
             Restart::Start(_) => (unsafe { &*body.problem.get() }, Setup::Update(Change::Vectors)),
         };
-        Argument::Problem.require(Shape::of(problem)? == body.shape, ErrorKind::ShapeChanged)?;
-        let view = A::Side::view(problem)?;
-        let objective = A::Side::objective(&view)?;
-        let duality = objective.penalty.validate(&objective.blocks)?;
-        A::admit(&objective, duality)?;
-        // SAFETY: the old future is replaced below, and nothing fails from here on. The machine
-        // never moves, so the new future may borrow it for as long as it is polled.
+        body.shape.require_of(problem)?;
+        // SAFETY: once the problem is adopted, the old future is replaced and nothing fails.
         unsafe {
-            body.adopt(&objective, setup)?;
-            let (at, algorithm) = (&mut *body.iterate.get(), &mut *self.algorithm.get());
-            at.duality = duality;
-            let mut run = Run::new(objective, head.kernel, &head.shared, at);
-            if let Restart::Start(Some((coefficients, intercept))) = restart {
-                let solution = if A::Side::DUAL { &mut run.at.primal } else { &mut run.at.x };
-                solution
-                    .iter_mut()
-                    .zip(coefficients.iter().chain([&intercept]))
-                    .for_each(|(to, &from)| *to = from);
-                run.at.fresh = false;
-                A::Side::adopt_start(&view, &mut run);
-            }
-            run.project();
-            if A::Side::DUAL {
-                project_primal(problem, &mut run.at.primal);
-            }
-            algorithm.prepare(&mut run, setup);
-            if let Restart::Problem(problem, _) = restart {
-                body.problem.get().cast::<Problem<T>>().copy_from_nonoverlapping(problem, 1);
-            }
-            (*self.task.get()).write((self.spawn)(&*core::ptr::from_ref(body), algorithm));
+            with_objective::<T, A::Side>(problem, &mut |objective| {
+                let duality = objective.penalty.validate(&objective.blocks)?;
+                A::admit(objective, duality)?;
+                body.adopt(objective, setup)?;
+                (*body.iterate.get()).duality = duality;
+                Ok(())
+            })?;
+            self.begin(&restart, setup);
         }
-        head.reset();
+        body.head.reset();
         Ok(())
     }
 
@@ -252,6 +281,77 @@ where
             .shared
             .meter
             .slice(budget, unsafe { Pin::new_unchecked((*self.task.get()).assume_init_mut()) })
+    }
+}
+
+impl<T: Real, A: Algorithm<T>, S, F> Machine<T, A, S, F>
+where
+    S: Fn(&'static mut Run<'static, T>, &'static View<'static, T, A>, &'static mut A) -> F,
+{
+    /// Moves to a feasible start, lets the method prepare, and makes its future.
+    ///
+    /// # Safety
+    /// The problem has been adopted, and the old future abandoned.
+    #[inline(never)]
+    unsafe fn begin(&self, restart: &Restart<T>, setup: Setup<T>) {
+        let body = &self.body;
+        // SAFETY: the machine never moves, so the future may borrow it for as long as it is polled.
+        unsafe {
+            if let Restart::Problem(problem, _) = *restart {
+                body.problem.get().cast::<Problem<T>>().copy_from_nonoverlapping(problem, 1);
+            }
+            let (view, run) = (self.view.get().cast::<View<T, A>>(), self.run.get().cast::<Run<T>>());
+            let objective = seat_view::<T, A>(body, view);
+            seat_run(body, &objective, run);
+            if let Restart::Start(Some((coefficients, intercept))) = *restart {
+                let at = &mut *(*run).at;
+                let solution = if A::Side::DUAL { &mut at.primal } else { &mut at.x };
+                let values = coefficients.iter().chain([&intercept]);
+                solution.iter_mut().zip(values).for_each(|(to, &from)| *to = from);
+                at.fresh = false;
+                A::Side::adopt_start(&*view, &mut *run);
+            }
+            (*run).project();
+            if A::Side::DUAL {
+                project_primal(&*body.problem.get(), &mut (*run).at.primal);
+            }
+            (*self.algorithm.get()).prepare(&mut *run, setup);
+            // The solve starts with a run on which set-up has left no trace.
+            seat_run(body, &objective, run);
+            (*self.task.get()).write((self.spawn)(&mut *run, &*view, &mut *self.algorithm.get()));
+        }
+    }
+}
+
+/// Writes the method's view of the body's problem, which has passed its checks.
+///
+/// # Safety
+/// Nothing borrows `to`, and the result is not used once it or the problem is written again.
+#[inline(never)]
+unsafe fn seat_view<T: Real, A: Algorithm<T>>(
+    body: &Body<T>,
+    to: *mut View<'static, T, A>,
+) -> Objective<'static, T> {
+    // SAFETY: the caller's promise.
+    unsafe {
+        let Ok(view) = &A::Side::view(&*body.problem.get()) else { unreachable!() };
+        to.copy_from_nonoverlapping(view, 1);
+        A::Side::objective(&*to).unwrap_or_else(|_| unreachable!())
+    }
+}
+
+/// # Safety
+/// Nothing borrows `to` or the iterate, and the body never moves.
+#[inline(never)]
+unsafe fn seat_run<T: Real>(body: &Body<T>, objective: &Objective<'static, T>, to: *mut Run<'static, T>) {
+    // SAFETY: the caller's promise.
+    unsafe {
+        to.write(Run::new(
+            *objective,
+            body.head.kernel,
+            &*core::ptr::from_ref(&body.head.shared),
+            &mut *body.iterate.get(),
+        ))
     }
 }
 

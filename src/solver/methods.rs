@@ -31,6 +31,8 @@ impl<T: Real> Method<T> {
         }
     }
 
+    // Not inlined, so that its frame has left the stack before set-up runs.
+    #[inline(never)]
     fn choose(problem: &Problem<T>) -> Self {
         let smooth = problem.smooth.oracle();
         // Bad data goes to the dual too, which names it, where a primal method would blame the storage.

@@ -13,7 +13,7 @@ use crate::method::{Change, Setup};
 use crate::options::{Limits, Options};
 use crate::problem::Problem;
 use crate::real::Real;
-use crate::report::{Report, Status};
+use crate::report::Report;
 use crate::workspace::Arena;
 use core::marker::PhantomData;
 use core::ptr::NonNull;
@@ -53,6 +53,7 @@ impl<'w, 'p, T: Real> Solver<'w, 'p, T> {
     ///
     /// # Errors
     /// Bad data or options, a method that does not apply, or a workspace that is too small.
+    #[inline(always)]
     pub fn new(
         problem: &Problem<'p, T>,
         method: Method<T>,
@@ -60,7 +61,11 @@ impl<'w, 'p, T: Real> Solver<'w, 'p, T> {
         workspace: &'w mut [u8],
     ) -> Result<Self> {
         // SAFETY: the solver keeps the workspace borrowed for `'w`, and the data for `'p`.
-        let engine = unsafe { (method.build)(problem, options, &mut Arena::new(workspace)) }?;
+        let engine = unsafe {
+            let engine = (method.build)(problem, options, &mut Arena::new(workspace))?;
+            engine.as_ref().restart(Restart::Problem(problem, Setup::First(options)))?;
+            engine
+        };
         Ok(Self { parked: Parked { engine, workspace: PhantomData }, data: PhantomData })
     }
 
@@ -92,27 +97,38 @@ impl<'w, 'p, T: Real> Solver<'w, 'p, T> {
     ///
     /// # Errors
     /// A callback that fails, overflow, or negative curvature. The error repeats until a restart.
+    #[inline]
     pub fn run(&mut self, budget: usize) -> Result<Report<T>> {
+        self.advance(budget);
+        self.outcome()
+    }
+
+    /// Returns whether the solve goes on.
+    #[inline(never)]
+    fn advance(&mut self, budget: usize) -> bool {
         let head = self.parked.head();
         if head.is_under_way() {
             // SAFETY: the data is borrowed for `'p`, and `&mut self` excludes another call.
             let (progress, work) = unsafe { self.parked.engine().resume(budget) };
             head.record(progress, work);
         }
-        head.failure.get().map_or(Ok(self.report()), Err)
+        head.is_under_way()
+    }
+
+    #[inline(always)]
+    fn outcome(&self) -> Result<Report<T>> {
+        let head = self.parked.head();
+        head.failure.get().map_or(Ok(head.shared.report.get()), Err)
     }
 
     /// Runs until the solve is over.
     ///
     /// # Errors
     /// As for [`run`](Self::run).
+    #[inline]
     pub fn solve(&mut self) -> Result<Report<T>> {
-        loop {
-            let report = self.run(usize::MAX / 2)?;
-            if report.status != Status::Running {
-                return Ok(report);
-            }
-        }
+        while self.advance(usize::MAX / 2) {}
+        self.outcome()
     }
 
     /// The state of the solve.

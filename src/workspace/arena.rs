@@ -117,6 +117,18 @@ impl Arena {
         self.carve(1, size_of::<S>()).map_or(NonNull::dangling(), NonNull::cast)
     }
 
+    /// A struct with vectors of its own, if there is room. A large one thus leaves the stack at once.
+    #[inline(never)]
+    pub fn boxed<S: 'static>(&mut self, make: impl FnOnce(&mut Self) -> S) -> Option<&'static mut S> {
+        let mut place = self.place::<S>();
+        let (has_room, value) = (self.used <= self.len, make(self));
+        // SAFETY: the room is this struct's alone, and is reached only while the workspace is borrowed.
+        has_room.then(|| unsafe {
+            place.write(value);
+            place.as_mut()
+        })
+    }
+
     /// The bytes left for caches, once structs have taken their allowance.
     ///
     /// Structs are smaller where pointers are. Charging a fixed allowance for them makes the

@@ -16,7 +16,7 @@ const MAX_SWEEPS: usize = 2000;
 impl<T: Real, S, W: Sweep<T>> WorkingSet<T, S, W> {
     /// `progress` is the share of its violation that the last round left.
     pub(super) async fn minimise(&mut self, run: &mut Run<'_, T>, progress: T) -> Result<(), End> {
-        let mut round = Round::new(&self.model, run, progress);
+        let mut round = Round::new(self.model, run, progress);
         let (mut active, mut free, mut since_full) = (0, run.verdict.survey.free.min(self.model.len), 0usize);
         self.anderson.forget();
         for sweeps in 0..MAX_SWEEPS {
@@ -28,7 +28,7 @@ impl<T: Real, S, W: Sweep<T>> WorkingSet<T, S, W> {
             }
             if newton {
                 let entry = if self.model.uses_gram { round.rates.step / 8 } else { round.entry };
-                let stepped = self.newton.step(&mut self.model, run, &round.rates, entry).await;
+                let stepped = self.newton.step(self.model, run, &round.rates, entry).await;
                 // A nonconvex prox may still prefer another piece.
                 if stepped.solved && run.at.duality != Duality::Nonconvex {
                     break;
@@ -40,7 +40,7 @@ impl<T: Real, S, W: Sweep<T>> WorkingSet<T, S, W> {
             // Blocks that rest are left out, and looked at again when that has saved enough.
             let full = active == 0 || since_full >= 3 * self.model.len;
             let count = if full { self.list_all(run) } else { active };
-            let swept = self.sweep.sweep(&mut self.model, run, count).await?;
+            let swept = self.sweep.sweep(self.model, run, count).await?;
             (active, free) = (swept.active, swept.free);
             since_full = if full { 0 } else { since_full + count * run.objective.blocks.widest };
             run.count_steps(swept.steps);
@@ -61,7 +61,7 @@ impl<T: Real, S, W: Sweep<T>> WorkingSet<T, S, W> {
                     break;
                 }
                 active = 0;
-            } else if !W::CONSTRAINED && !run.is_dual() && self.anderson.extrapolate(&mut self.model, run) {
+            } else if !W::CONSTRAINED && !run.is_dual() && self.anderson.extrapolate(self.model, run) {
                 self.model.try_work(run).await;
             }
         }

@@ -51,8 +51,8 @@ use signature::Signature;
 use sweep::Sweep;
 
 pub struct WorkingSet<T: Real, S, W> {
-    model: Model<T>,
-    newton: Newton<T>,
+    model: &'static mut Model<T>,
+    newton: &'static mut Newton<T>,
     anderson: Anderson<T>,
     sweep: W,
     /// The least curvature of a loss in the model, as a share of its greatest. At one, the model
@@ -75,11 +75,15 @@ impl<T: Real, S: Side<T> + 'static, W: Sweep<T>> Algorithm<T> for WorkingSet<T, 
     fn new(objective: &Objective<T>, options: &Options<T>, arena: &mut Arena) -> Result<Self> {
         let sweep = W::new(objective.blocks.coordinates, options.seed, S::DUAL, arena);
         let plan = Plan::new(objective, options, S::DUAL || W::CONSTRAINED, arena);
-        let (model, newton) = (Model::new(&plan, arena), Newton::new(plan.factor, arena));
+        let model = arena.boxed(|arena| Model::new(&plan, arena));
+        let newton = arena.boxed(|arena| Newton::new(plan.factor, arena));
+        let anderson = Anderson::new(plan.history, arena);
+        arena.fits()?;
+        let (Some(model), Some(newton)) = (model, newton) else { unreachable!() };
         Ok(Self {
             model,
             newton,
-            anderson: Anderson::new(plan.history, arena),
+            anderson,
             sweep,
             damping: T::ZERO,
             gram_credit: 0,
@@ -147,7 +151,7 @@ impl<T: Real, S: Side<T> + 'static, W: Sweep<T>> Algorithm<T> for WorkingSet<T, 
                 self.newton.forget();
                 self.gram_credit = 0;
             }
-            self.model.select(run, &mut self.newton).await;
+            self.model.select(run, self.newton).await;
             self.minimise(run, progress).await?;
             last = Some(Outcome { value, violation, predicted: self.model.finish(run) });
             run.count_steps(run.block_count());
