@@ -18,12 +18,11 @@ command -v "${prefix}ld" >/dev/null || { echo "${prefix}ld is missing: run \`mak
 "$root/make/cross-cargo.sh" "$triple" rustc --manifest-path "$root/Cargo.toml" --locked --profile firmware \
     -p coordstep-ffi --features panic-handler --crate-type staticlib --target-dir "$build"
 
-# After LTO one member holds all of our code. The others are Rust's memcpy and soft-float routines,
-# which the firmware's own C library and libgcc supply instead.
+# Rust's own memcpy and soft-float routines are made local, so that our code calls those of the
+# firmware's C library and libgcc. Nothing unwinds, and the tables for it would pull in an unwinder.
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
-archive=$build/$triple/firmware/libcoordstep_ffi.a
-"${prefix}ar" p "$archive" "$("${prefix}ar" t "$archive" | grep '^coordstep_ffi')" >"$scratch/lto.o"
-# Nothing unwinds, and the tables would pull in an unwinder.
-"${prefix}objcopy" --remove-section='.ARM.ex*' --remove-section=.eh_frame "$scratch/lto.o"
-"$root/ffi/hide-symbols.sh" "$prefix" "$scratch/lto.o" "$output" -m "$emulation"
+"${prefix}objcopy" --wildcard --localize-symbol='__*' --localize-symbol='mem*' \
+    --remove-section='.ARM.ex*' --remove-section=.eh_frame --remove-section='.llvm*' \
+    "$build/$triple/firmware/libcoordstep_ffi.a" "$scratch/rust.a"
+"$root/ffi/hide-symbols.sh" "$prefix" "$scratch/rust.a" "$output" -m "$emulation"

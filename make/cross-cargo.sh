@@ -7,6 +7,8 @@ set -eu
 
 triple=$1 command=$2
 shift 2
+# A parallel make names a job server that it does not share with this recipe.
+unset MAKEFLAGS MFLAGS
 if [ -d "$(${RUSTC:-rustc} --print target-libdir --target "$triple")" ]; then
     exec "${CARGO:-cargo}" "$command" --target "$triple" "$@"
 elif [ -x /usr/bin/cargo ] && [ -d /usr/lib/rustlib/src/rust/library/core ]; then

@@ -96,6 +96,15 @@ test-firmware: python-tools
 bench-firmware: $(addprefix $(IMAGES)/m4f/$(if $(DATA),real,generated)/,$(FW_WORKLOADS))
 	@$(FW_PYTHON) benches/firmware/bench.py $(DATA)
 
+lint:: lint-firmware
+lint-firmware: python-tools
+	for crate in $(FW)/rust tests/firmware/kernels; do \
+		$(CARGO) fmt --check --manifest-path $$crate/Cargo.toml && \
+		$(CARGO) clippy --locked --profile firmware --manifest-path $$crate/Cargo.toml --target-dir $(BUILD) \
+			-- -D warnings || exit; \
+	done
+	$(PYTHON) -m mypy $(FW)/make_data.py $(wildcard benches/firmware/*.py)
+
 ci::
 	$(MAKE) setup-cross
 	$(MAKE) test-firmware

@@ -1,4 +1,4 @@
-"""Prints the workloads' costs on an emulated Cortex-M4F beside the peers' and the targets: `bench.py [DATA]`."""
+"""Prints the workloads' costs on a Cortex-M4F beside the peers' and the targets: `bench.py [DATA]`."""
 
 import sys
 from dataclasses import dataclass
@@ -37,7 +37,9 @@ def measure(program: str, data: Path | None, core: str = "m4f") -> Costs:
     workload = WORKLOADS[PROGRAMS[program]](data)
     points = (np.array(line["x"].split(","), np.uint32).view(np.float32) for line in solutions)
     error = max(workload.error(k, x.astype(float)) for k, x in enumerate(points))
-    return Costs(**{name: int(count) for name, count in counts.items()}, code=code_bytes(core, image), error=error)
+    return Costs(
+        **{name: int(count) for name, count in counts.items()}, code=code_bytes(core, image), error=error
+    )
 
 
 # The peers' figures were measured once, on the real data: docs/firmware.md has the method.
@@ -69,8 +71,15 @@ def main(data: Path | None) -> int:
     for program, label, field, daqp, osqp, target in ROWS:
         value = getattr(costs[program], field)
         missed += value > target
-        print(line(program, label, f"{value:,}", daqp, osqp, f"{target:,}", "MISSED" if value > target else "met"))
-    print("Largest relative error in f64:", ", ".join(f"{name} {cost.error:.0e}" for name, cost in costs.items()))
+        print(
+            line(
+                program, label, f"{value:,}", daqp, osqp, f"{target:,}", "MISSED" if value > target else "met"
+            )
+        )
+    print(
+        "Largest relative error in f64:",
+        ", ".join(f"{name} {cost.error:.0e}" for name, cost in costs.items()),
+    )
     print(f"{len(ROWS) - missed} of {len(ROWS)} targets met.")
     return int(not all(cost.error <= 1e-4 for cost in costs.values()))
 

@@ -37,7 +37,7 @@ __attribute__((always_inline)) static inline void note_stack(volatile uint32_t *
         coordstep_error error_ = (call);              \
         last_instructions = board_read_stopwatch();   \
         note_stack(top_);                             \
-        check(error_);                                \
+        require(!error_, "refused: " #call);          \
         last_instructions;                            \
     })
 

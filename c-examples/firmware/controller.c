@@ -5,7 +5,7 @@
 // within its limits whether or not the solve is over.
 
 #include "console.h"
-#include "controller_data.h" // hessian[HORIZON][HORIZON], gain[HORIZON][2] and PERIOD, in flash
+#include "controller_data.h" // hessian[HORIZON][HORIZON], gain[HORIZON][2] and constants, in flash
 
 enum { TICK_HZ = 200, TICKS_A_PERIOD = 20, BUDGET = 1000, PERIODS = 80 };
 static const float LEAST_FORCE = -1, MOST_FORCE = 1;
@@ -56,7 +56,9 @@ static void set_up(void) {
     // This Hessian is a sum of squares, so the search for negative curvature can stay out of flash.
     coordstep_matrix_f32 matrix;
     check(coordstep_matrix_column_major_f32(&matrix, &hessian[0][0], HORIZON, HORIZON));
-    check(coordstep_problem_qp_semidefinite_f32(&qp, &matrix, linear, &LEAST_FORCE, &MOST_FORCE, 1));
+    check(coordstep_problem_qp_semidefinite_f32(&qp, &matrix, linear, NULL, NULL, 0));
+    // As an L2 weight, and not in the Hessian, the forces' cost keeps the gap tight near the set point.
+    check(coordstep_penalty_elastic_net_f32(&qp, 0, FORCE_COST, NULL, 0, &LEAST_FORCE, &MOST_FORCE, 1));
     check(coordstep_init_f32(&solver, &qp, coordstep_method_compact_qp_f32(), &options, workspace,
                              sizeof workspace));
 }

@@ -29,7 +29,9 @@ def recovery() -> Table:
     source = random.Random(1)
     instants = sorted(sorted(range(TONES), key=lambda _: source.random())[:SAMPLES])
     basis = [[math.cos(math.pi * tone * (t + 0.5) / TONES) for t in instants] for tone in range(TONES)]
-    volts = [[sum(size * basis[k][i] for k, size in frame.items()) for i in range(SAMPLES)] for frame in FRAMES]
+    volts = [
+        [sum(size * basis[k][i] for k, size in frame.items()) for i in range(SAMPLES)] for frame in FRAMES
+    ]
     adc = [[round(4096 * (value + 0.01 * noise(source))) for value in frame] for frame in volts]
     return {"TONES": TONES, "SAMPLES": SAMPLES, "FRAMES": len(FRAMES), "basis": basis, "adc": adc}
 
@@ -43,19 +45,21 @@ def classifier() -> Table:
 
 
 def controller() -> Table:
-    """The cost of the forces `u` from the state `s` is `u'·hessian·u/2 + (gain·s)'u`, plus a constant."""
+    """The states' cost under the forces `u` from `s` is `u'·hessian·u/2 + (gain·s)'u`, plus a constant."""
 
     def effect(k: int, step: int) -> tuple[float, float]:
         return (PERIOD**2 * (step - k + 0.5), PERIOD) if k <= step else (0.0, 0.0)
 
     def cost(k: int, states: list[tuple[float, float]]) -> float:
-        return sum(COSTS[i] * effect(k, step)[i] * state[i] for step, state in enumerate(states) for i in (0, 1))
+        return sum(
+            COSTS[i] * effect(k, step)[i] * state[i] for step, state in enumerate(states) for i in (0, 1)
+        )
 
     steps = range(HORIZON)
-    hessian = [[cost(k, [effect(j, t) for t in steps]) + COSTS[2] * (j == k) for j in steps] for k in steps]
+    hessian = [[cost(k, [effect(j, t) for t in steps]) for j in steps] for k in steps]
     coasting = [[(1.0, 0.0)] * HORIZON, [(PERIOD * (t + 1), 1.0) for t in steps]]
     gain = [[cost(k, states) for states in coasting] for k in steps]
-    return {"HORIZON": HORIZON, "PERIOD": PERIOD, "hessian": hessian, "gain": gain}
+    return {"HORIZON": HORIZON, "PERIOD": PERIOD, "FORCE_COST": COSTS[2], "hessian": hessian, "gain": gain}
 
 
 def dispatch() -> Table:

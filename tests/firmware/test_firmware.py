@@ -70,8 +70,9 @@ def test_classifier_agrees_with_scikit_learn():
 def test_controller_applies_the_optimal_forces_in_time():
     records, data = run("m0", "controller"), make_data.controller()
     forces, period, state = column(records, "force"), data["PERIOD"], np.array([3.0, 0.0])
+    hessian = np.array(data["hessian"]) + data["FORCE_COST"] * np.eye(data["HORIZON"])
     for force in forces:
-        best = box_qp(np.array(data["hessian"]), np.array(data["gain"]) @ state, -1.0, 1.0)
+        best = box_qp(hessian, np.array(data["gain"]) @ state, -1.0, 1.0)
         assert force == pytest.approx(best[0], abs=2e-3)
         state += period * np.array([state[1] + period * force / 2, force])
     assert (forces.min(), forces.max()) == (-1, 1)
@@ -82,7 +83,9 @@ def test_controller_applies_the_optimal_forces_in_time():
 
 def test_dispatch_agrees_with_scipy():
     data = make_data.dispatch()
-    curvature, linear, least, most = (np.array(data[name]) for name in ("curvature", "linear", "least", "most"))
+    curvature, linear, least, most = (
+        np.array(data[name]) for name in ("curvature", "linear", "least", "most")
+    )
     records = run("m0", "dispatch")[:-1]
     assert 0 < len(column(records, "shed")) < len(records)
     for record, demand in zip(records, data["demand"], strict=True):
@@ -105,7 +108,9 @@ def test_dispatch_agrees_with_scipy():
 def test_rust_example_agrees_with_scipy(core):
     source = (ROOT / "c-examples/firmware/rust/src/main.rs").read_text()
     warming = np.array(re.findall(r"\d+\.\d+", source.split("static WARMING")[1].split("\n];")[0]), float)
-    best = [lsq_linear(warming.reshape(4, 6).T, [first] + [20] * 5, (0, 1), "bvls").x for first in (30, 40, 50)]
+    best = [
+        lsq_linear(warming.reshape(4, 6).T, [first] + [20] * 5, (0, 1), "bvls").x for first in (30, 40, 50)
+    ]
     assert column(run(core, "rust"), "permille") == pytest.approx(1000 * np.ravel(best), abs=1)
 
 
@@ -122,14 +127,20 @@ def test_every_method_runs():
 
 @pytest.mark.parametrize(
     ("core", "program", "kernel"),
-    [("m0", "methods-SMALL", "portable"), ("m4f", "methods-DOUBLE", "portable"), ("aarch64", "methods-NATIVE", "neon")],
+    [
+        ("m0", "methods-SMALL", "portable"),
+        ("m4f", "methods-DOUBLE", "portable"),
+        ("aarch64", "methods-NATIVE", "neon"),
+    ],
 )
 def test_methods_converge_to_one_optimum_however_sliced(core, program, kernel):
     optima = {record["problem"]: float(record["objective"]) for record in run("host", "methods-DOUBLE")}
     records = run(core, program)
     for short, long in zip(records[::2], records[1::2], strict=True):
         assert (short["status"], short["kernel"]) == (CONVERGED, kernel), short
-        assert float(short["objective"]) == pytest.approx(optima[short["problem"]], rel=2e-4, abs=1.5e-4), short
+        assert float(short["objective"]) == pytest.approx(optima[short["problem"]], rel=2e-4, abs=1.5e-4), (
+            short
+        )
         assert short["fingerprint"] == long["fingerprint"], short
 
 
@@ -144,7 +155,10 @@ def stated_bound(core, record):
     kind = "compact" if is_compact else "logistic" if record["problem"] == "logistic" else "others"
     manual = (ROOT / "docs/firmware.md").read_text()
     cells = re.search(rf"^\| {kind}[^|]*\|(.*)\|(.*)\|$", manual, re.MULTILINE | re.IGNORECASE)
-    a, b, c = (int(number.replace(",", "")) for number in re.findall(r"\d[\d,]*", cells[1 + (core in ("m0", "rv32"))]))
+    a, b, c = (
+        int(number.replace(",", ""))
+        for number in re.findall(r"\d[\d,]*", cells[1 + (core in ("m0", "rv32"))])
+    )
     return a * int(record["budget"]) + b * int(record["sweep"]) + c
 
 
@@ -157,7 +171,9 @@ def symbols(path, *flags):
     return output("nm", "--demangle", "--format=just-symbols", *flags, path).splitlines()
 
 
-@pytest.mark.parametrize("archive", sorted((ROOT / "dist").glob("*/libcoordstep.a")), ids=lambda path: path.parent.name)
+@pytest.mark.parametrize(
+    "archive", sorted((ROOT / "dist").glob("*/libcoordstep.a")), ids=lambda path: path.parent.name
+)
 def test_an_archive_defines_only_its_own_names(archive):
     names = symbols(archive, "--extern-only", "--defined-only")
     assert "coordstep_init_f32" in names
@@ -177,8 +193,14 @@ NEVER = {
     "heap": r"malloc",
 }
 OPTIONAL = {
-    **{loss: rf"\b{loss}\b" for loss in ("Logistic", "Huber", "Cauchy", "Hinge", "SquaredHinge", "SmoothedHinge")},
-    **{name: rf"::{name}::" for name in ("working_set", "apcg", "line_search", "sdca", "spdc", "random_pairs")},
+    **{
+        loss: rf"\b{loss}\b"
+        for loss in ("Logistic", "Huber", "Cauchy", "Hinge", "SquaredHinge", "SmoothedHinge")
+    },
+    **{
+        name: rf"::{name}::"
+        for name in ("working_set", "apcg", "line_search", "sdca", "spdc", "random_pairs")
+    },
     "rcd": r"method::rcd::",
     "compact_rcd": r"CompactRcd",
     "newton": r"CompactNewton",
@@ -200,7 +222,8 @@ def linked(path, parts):
 
 
 @pytest.mark.parametrize(
-    ("core", "program"), [*((core, name) for core in CORES for name in EXAMPLES), ("m0", "rust"), ("m4f", "rust")]
+    ("core", "program"),
+    [*((core, name) for core in CORES for name in EXAMPLES), ("m0", "rust"), ("m4f", "rust")],
 )
 def test_an_image_links_only_what_it_uses(core, program):
     assert linked(BUILD / core / program, NEVER | OPTIONAL) <= USES[program]
@@ -218,11 +241,15 @@ def test_the_patterns_match_where_the_parts_are():
 
 
 def test_code_stays_under_its_ceilings():
-    images = [(core, name) for core in CORES for name in EXAMPLES] + [("m4f", f"generated/{n}") for n in PROGRAMS]
+    images = [(core, name) for core in CORES for name in EXAMPLES] + [
+        ("m4f", f"generated/{n}") for n in PROGRAMS
+    ]
     sizes = {f"{core}/{program}": code_bytes(core, program) for core, program in images}
     if os.environ.get("REFRESH_CEILINGS"):
         lines = "".join(f"{image} {size * 102 // 100 + 64}\n" for image, size in sizes.items())
-        comment = "# Bytes of the library's code, with a margin of 2%. `REFRESH_CEILINGS=1 make test-firmware` writes it.\n"
+        comment = (
+            "# Bytes of the library's code, plus 2%. To rewrite: REFRESH_CEILINGS=1 make test-firmware\n"
+        )
         CEILINGS.write_text(comment + lines)
     ceilings = dict(line.split() for line in CEILINGS.read_text().splitlines()[1:])
     assert {image: size for image, size in sizes.items() if size > int(ceilings[image])} == {}

@@ -4,8 +4,8 @@
 #![no_main]
 
 use coordstep::{
-    Change, ElasticNet, Error, LinearModel, Loss, Matrix, Method, Options, Problem, Solver, Status, Workspace,
-    workspace_compact,
+    Change, ElasticNet, Error, LinearModel, Loss, Matrix, Method, Options, Problem, Solver, Status,
+    Workspace, workspace_compact,
 };
 use cortex_m_semihosting::{debug, hio};
 
@@ -23,7 +23,10 @@ const BUDGET: usize = 200;
 
 fn heating(set_points: &[f32]) -> Result<Problem<'_, f32>, Error> {
     let matrix = Matrix::column_major(WARMING.as_flattened(), PROBES, HEATERS)?;
-    Ok(Problem::new(LinearModel::new(matrix, set_points, Loss::squared()), ElasticNet::bounds(&[0.0], &[1.0])))
+    Ok(Problem::new(
+        LinearModel::new(matrix, set_points, Loss::squared()),
+        ElasticNet::bounds(&[0.0], &[1.0]),
+    ))
 }
 
 /// Returns whether every solve has converged.
@@ -64,7 +67,8 @@ fn exit(succeeded: bool) -> ! {
 #[cortex_m_rt::entry]
 fn main() -> ! {
     // `entry` turns this into a `&'static mut`.
-    static mut WORKSPACE: Workspace<{ workspace_compact::<f32>(PROBES, HEATERS, HEATERS) }> = Workspace::new();
+    static mut WORKSPACE: Workspace<{ workspace_compact::<f32>(PROBES, HEATERS, HEATERS) }> =
+        Workspace::new();
     exit(control(WORKSPACE) == Ok(true))
 }
 
