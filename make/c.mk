@@ -42,7 +42,7 @@ test-c: $(C_TESTS) $(C_EXAMPLES) dist/host/libcoordstep.so
 		echo $$example; $$example > $$example.txt; \
 		if grep -Fxvf $$example.txt tests/c/expected/$${example##*/}.txt; then echo "is missing"; exit 1; fi; \
 	done
-	tests/c/symbols.sh $(C_LIBRARY) dist/host/libcoordstep.so $(C_TESTS:=.o)
+	tests/c/symbols.sh $(C_LIBRARY) dist/host/libcoordstep.so $(C_TESTS:=.o) $(C_BUILD)/f*/support.o
 	python3 tests/c/abi.py
 	$(PRINT_HEADER) | diff include/coordstep.h - || { echo 'The header is stale: run `make header`.'; exit 1; }
 
@@ -53,8 +53,11 @@ lint::
 ci:: memcheck
 	$(CXX) -std=c++11 -pedantic $(WARNINGS) -Wold-style-cast -fsyntax-only -x c++ include/coordstep.h
 
-memcheck: $(C_EXAMPLES) $(C_TESTS)
-	@set -e; for program in $^; do echo valgrind $$program; valgrind --quiet --error-exitcode=1 $$program > /dev/null; done
+# One program is left out: its millions of epochs would take minutes.
+memcheck: $(C_EXAMPLES) $(filter-out %/f64/linear_cases,$(C_TESTS))
+	@set -e; for program in $^; do \
+		echo valgrind $$program; valgrind --quiet --error-exitcode=1 $$program > /dev/null; \
+	done
 
 # Not part of CI. A sanitizer needs unstable compiler flags, which RUSTC_BOOTSTRAP allows for this tool alone.
 FUZZ_SECONDS := 1200

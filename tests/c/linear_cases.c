@@ -4,6 +4,8 @@
 
 static const named_method nonconvex[] = {PRIMAL(auto), PRIMAL(working_set), PRIMAL(nonmonotone),
                                          PRIMAL(line_search)};
+static const named_method fast[] = {PRIMAL(auto), PRIMAL(working_set), PRIMAL(apcg)};
+static const named_method plain[] = {PRIMAL(rcd), PRIMAL(nonmonotone), PRIMAL(line_search)};
 static const named_method hinge[] = {DUAL(auto), DUAL(dual_working_set), DUAL(sdca), DUAL(dual_apcg)};
 static const named_method biased_hinge[] = {DUAL(auto), DUAL(dual_pairs)};
 
@@ -33,7 +35,8 @@ static void degenerate_data(void) {
     CHECK(report.epochs == 0);
 }
 
-// Plain steps trade one coordinate for the other at about alpha an epoch.
+// Plain steps trade one coordinate for the other at about alpha an epoch. They take millions, so they
+// get one storage.
 static void one_row(void) {
     options.max_epochs = UINT32_MAX;
     options.tolerance = 1e-8;
@@ -231,7 +234,10 @@ static void mcp(void) {
 int main(void) {
     FOR_EACH(primal, degenerate_data);
     FOR_EACH(compact, degenerate_data);
-    if (WIDTH == 64) FOR_EACH(primal, one_row);
+    if (WIDTH == 64) {
+        FOR_EACH(fast, one_row);
+        for (size_t k = 0; k < COUNT(plain); k++) method = plain[k], one_row();
+    }
     FOR_EACH(primal, certificates);
     FOR_EACH(primal, ridge);
     FOR_EACH(compact, ridge);

@@ -4,6 +4,7 @@
 
 static const named_method allocating[] = {PRIMAL(auto), PRIMAL(price_search), PRIMAL(greedy_pairs),
                                           PRIMAL(random_pairs)};
+static const named_method boxed[] = {PRIMAL(auto), COMPACT(compact_qp)};
 
 static const real identity[] = {1, 0, 0, 1}, q[] = {-2, 3};
 static C(problem) problem;
@@ -48,6 +49,15 @@ static void changing_bounds(void) {
     CHECK(REFUSED(start(&problem), CROSSED_BOUNDS, LOWER) == 1);
 }
 
+static void box(void) {
+    real linear[] = {-3, -3};
+    qp(REALS(2, 1, 1, 2), linear, REALS(0, 0), REALS(2, 2));
+    SOLVES(&problem, 1, 1);
+    linear[0] = -9;
+    OK(C(update)(solver, &problem, COORDSTEP_CHANGE_VECTORS));
+    ENDS(CONVERGED, 2, 0.5);
+}
+
 static void infeasible(void) {
     OK(C(constraint)(&problem, NULL, 0, 3));
     ends_as(COORDSTEP_STATUS_INFEASIBLE);
@@ -83,6 +93,7 @@ int main(void) {
     FOR_EACH(primal, bounds);
     FOR_EACH(primal, changing_bounds);
     FOR_EACH(primal, hessians);
+    FOR_EACH(boxed, box);
     FOR_EACH(constrained, infeasible_qp);
     FOR_EACH(allocating, infeasible_allocation);
     return finish();

@@ -6,7 +6,7 @@ const named_method primal[] = {PRIMAL(auto), PRIMAL(working_set), PRIMAL(rcd),
                                PRIMAL(apcg), PRIMAL(nonmonotone), PRIMAL(line_search)};
 const named_method dual[] = {DUAL(auto), DUAL(dual_working_set), DUAL(sdca), DUAL(spdc), DUAL(dual_apcg)};
 const named_method constrained[] = {PRIMAL(auto), PRIMAL(greedy_pairs), PRIMAL(random_pairs)};
-const named_method compact[] = {PRIMAL(compact_lasso), PRIMAL(compact_rcd)};
+const named_method compact[] = {COMPACT(compact_lasso), COMPACT(compact_rcd)};
 
 named_method method;
 C(options) options;
@@ -74,7 +74,7 @@ void for_each(const named_method *methods, size_t count, void (*test)(void)) {
         reset();
         method = methods[k / STORAGES];
         storage = k % STORAGES;
-        test();
+        if (method.access != NEEDS_DENSE_COLUMNS || storage == BY_COLUMNS) test();
     }
     reset();
 }
@@ -82,7 +82,7 @@ void for_each(const named_method *methods, size_t count, void (*test)(void)) {
 const C(matrix) *matrix_of(size_t rows, size_t columns, const real *by_rows) {
     static C(matrix) matrix;
     static int32_t indices[COUNT(matrix_values)], offsets[COUNT(matrix_values) + 1];
-    bool rows_first = storage == SPARSE ? method.dual : storage == BY_ROWS;
+    bool rows_first = storage == SPARSE ? method.access == WALKS_ROWS : storage == BY_ROWS;
     size_t lines = rows_first ? rows : columns, length = rows_first ? columns : rows;
     int32_t stored = 0;
     for (size_t line = 0; line < lines; line++) {

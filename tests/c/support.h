@@ -51,11 +51,12 @@ int finish(void);
 typedef struct {
     const char *name;
     const C(method) *(*choose)(void);
-    bool dual;
+    enum { WALKS_COLUMNS, WALKS_ROWS, NEEDS_DENSE_COLUMNS } access;
 } named_method;
 
-#define PRIMAL(name) {#name, C(method_##name), false}
-#define DUAL(name) {#name, C(method_##name), true}
+#define PRIMAL(name) {#name, C(method_##name), WALKS_COLUMNS}
+#define DUAL(name) {#name, C(method_##name), WALKS_ROWS}
+#define COMPACT(name) {#name, C(method_##name), NEEDS_DENSE_COLUMNS}
 
 // The methods for any smooth problem, for an L2 penalty, for a constraint, and for plain least squares.
 extern const named_method primal[6], dual[5], constrained[3], compact[2];
@@ -67,7 +68,8 @@ extern C(solver) *solver;
 extern C(report) report;
 extern COORDSTEP_WORKSPACE(workspace, 1 << 20);
 
-// Runs `test` for each method, on dense matrices in both orders and on sparse ones, from fresh options.
+// Runs `test` for each method, on dense matrices in both orders and on sparse ones, as far as it
+// takes them, from fresh options.
 void for_each(const named_method *methods, size_t count, void (*test)(void));
 #define FOR_EACH(methods, test) for_each(methods, COUNT(methods), test)
 // Goes back to the auto method, dense rows and fresh options.
