@@ -7,7 +7,7 @@ use crate::dual::Dual;
 use crate::error::Argument;
 use crate::method::{
     Apcg, Coordinates, DualSide, LineSearch, Monotone, Nonmonotone, Pairs, PrimalSide, RandomPairs, Rcd,
-    Sdca, Spdc, WorkingSet,
+    Sdca, Spdc, Tethered, WorkingSet,
 };
 use crate::problem::Problem;
 use crate::real::Real;
@@ -76,7 +76,7 @@ impl<T: Real> Method<T> {
 
     /// [`greedy_pairs`](Self::greedy_pairs) on the dual: for a support vector machine with intercept.
     pub const fn dual_pairs() -> Self {
-        Self { build: build::<T, WorkingSet<T, DualSide, Pairs<T>>> }
+        Self { build: build::<T, WorkingSet<T, DualSide, Tethered<T>>> }
     }
 
     /// A search on the multiplier, for a diagonal quadratic under a constraint: resource allocation.

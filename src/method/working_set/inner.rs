@@ -47,7 +47,7 @@ impl<T: Real, S, W: Sweep<T>> WorkingSet<T, S, W> {
 
             let rate = if self.model.uses_gram { round.gram_rate } else { round.rates.column };
             let time = swept.work as u64 * rate
-                + round.rates.step * count as u64 * if W::CONSTRAINED { 3 } else { 1 };
+                + round.rates.step * count as u64 * if swept.is_paired { 3 } else { 1 };
             round.record(time, swept.violation);
             self.newton.earn(time);
             if let Some(offer) = round.gram.filter(|_| !self.model.uses_gram) {

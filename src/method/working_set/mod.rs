@@ -27,10 +27,12 @@ mod signature;
 mod slots;
 mod spectra;
 mod sweep;
+mod tether;
 mod tiles;
 
 pub use pairs::Pairs;
 pub use sweep::Coordinates;
+pub use tether::Tethered;
 
 use super::algorithm::{Algorithm, Setup, Side, View};
 use crate::error::{Argument, ErrorKind, Result};

@@ -32,7 +32,7 @@ impl<T: Real> Sweep<T> for Pairs<T> {
         count: usize,
     ) -> Result<Swept<T>, End> {
         let (mut swept, mut cheapest, mut dearest) =
-            (Swept { steps: count, ..Swept::default() }, T::INF, -T::INF);
+            (Swept { steps: count, is_paired: true, ..Swept::default() }, T::INF, -T::INF);
         for position in 0..count {
             let slot = model.order[position] as usize;
             let (message, mut work) = message(model, run, slot);

@@ -18,6 +18,8 @@ pub struct Swept<T> {
     pub active: usize,
     /// About how many coordinates a Newton step would move.
     pub free: usize,
+    /// Whether its steps were on pairs, which cost more.
+    pub is_paired: bool,
 }
 
 pub trait Sweep<T: Real>: 'static {
@@ -55,21 +57,45 @@ impl<T: Real> Sweep<T> for Coordinates {
         if let Some(random) = &mut self.shuffler {
             random.shuffle(&mut model.order[..count]);
         }
-        let mut swept = Swept::default();
-        while swept.steps < count {
-            let before = swept.work;
-            if run.objective.penalty.term(0).is_some() {
-                term_steps(model, run, count, &mut swept);
-            } else {
-                let slot = model.order[swept.steps] as usize;
-                let (work, stays) = model.block_step(run, slot, &mut swept.violation)?;
-                swept.free += usize::from(stays);
-                swept.book(model, work, stays);
-            }
-            run.spend(swept.work - before).await;
-        }
-        Ok(swept)
+        sweep_coordinates(model, run, count, &mut ()).await
     }
+}
+
+/// A term beside the model that couples the coordinates, as a step sees it.
+pub trait Coupling<T: Real> {
+    /// The gradient and curvature with the term's added.
+    #[inline(always)]
+    fn add_to(&self, gradient: T, curvature: T) -> (T, T) {
+        (gradient, curvature)
+    }
+
+    #[inline(always)]
+    fn follow(&mut self, _step: T) {}
+}
+
+impl<T: Real> Coupling<T> for () {}
+
+/// Steps on the first `count` blocks of the model's `order`, one at a time.
+pub async fn sweep_coordinates<T: Real>(
+    model: &mut Model<T>,
+    run: &mut Run<'_, T>,
+    count: usize,
+    coupling: &mut impl Coupling<T>,
+) -> Result<Swept<T>, End> {
+    let (mut swept, has_terms) = (Swept::default(), run.objective.penalty.term(0).is_some());
+    while swept.steps < count {
+        let before = swept.work;
+        if has_terms {
+            term_steps(model, run, count, coupling, &mut swept);
+        } else {
+            let slot = model.order[swept.steps] as usize;
+            let (work, stays) = model.block_step(run, slot, &mut swept.violation)?;
+            swept.free += usize::from(stays);
+            swept.book(model, work, stays);
+        }
+        run.spend(swept.work - before).await;
+    }
+    Ok(swept)
 }
 
 impl<T: Real> Swept<T> {
@@ -88,7 +114,13 @@ const BATCH: usize = if size_of::<usize>() > 4 { 16 } else { 1 };
 
 /// Exact steps on the next few of `count` slots, for a penalty that is a sum of terms.
 #[inline(never)]
-fn term_steps<T: Real>(model: &mut Model<T>, run: &mut Run<T>, count: usize, swept: &mut Swept<T>) {
+fn term_steps<T: Real>(
+    model: &mut Model<T>,
+    run: &mut Run<T>,
+    count: usize,
+    coupling: &mut impl Coupling<T>,
+    swept: &mut Swept<T>,
+) {
     let (matrix, allowed) = (run.hessian().matrix, swept.work + run.at.state.len() + run.at.x.len());
     let size = BATCH.min(count - swept.steps);
     let (mut coordinates, mut inputs, mut terms) =
@@ -107,12 +139,14 @@ fn term_steps<T: Real>(model: &mut Model<T>, run: &mut Run<T>, count: usize, swe
     run.objective.penalty.terms(&coordinates[..size], &mut terms);
     for (&(slot, x, start, curvature), term) in inputs[..size].iter().zip(&terms) {
         let (gradient, mut work) = model.gradient_from(run, slot, start);
+        let (gradient, curvature) = coupling.add_to(gradient, curvature);
         let value = term.minimiser(x, gradient, curvature);
         // After an overflow the round comes to rest, and its check undoes it.
         let moves = value != x && value.finite();
         if moves {
             swept.violation += (term.downhill_slope(x, gradient) * (value - x)).magnitude();
             work += model.set(run, slot, value);
+            coupling.follow(value - x);
         }
         let is_free = term.is_free(value);
         swept.free += usize::from(is_free);

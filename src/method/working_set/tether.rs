@@ -1,0 +1,121 @@
+//! Sweeps of single coordinates under a dual's constraint `Σ θ = 0`, at a third of the cost of pairs.
+//!
+//! Within a sweep the sum is only tethered, by `price·Σ d + stiffness/2·(Σ d)²`, and what is left of it
+//! is paid back at the end. The caller's weights have no constraint, so they never show that. Pair
+//! steps take over when such sweeps stop gaining.
+
+use super::model::Model;
+use super::pairs::Pairs;
+use super::sweep::{Coupling, Sweep, Swept, sweep_coordinates};
+use crate::penalty::Term;
+use crate::real::Real;
+use crate::run::{End, Run};
+use crate::sample::Random;
+use crate::workspace::Arena;
+
+/// Among fewer coordinates, paying back would disturb as much as a sweep gains.
+const LEAST_COUNT: usize = 32;
+/// The coordinates that set the price and the stiffness.
+const SAMPLE: usize = 8;
+/// As a share of a typical curvature. A stiffer tether shortens the steps; a slacker one leaves more to pay back.
+const STIFFNESS: f32 = 0.1875;
+const PATIENCE: usize = 4;
+
+pub struct Tethered<T> {
+    pairs: Pairs<T>,
+    shuffler: Random,
+    /// The least violation since the last sweep of pairs, and the sweeps since that was reached.
+    least: T,
+    idle: usize,
+}
+
+struct Tether<T> {
+    price: T,
+    stiffness: T,
+    sum: T,
+}
+
+impl<T: Real> Coupling<T> for Tether<T> {
+    #[inline(always)]
+    fn add_to(&self, gradient: T, curvature: T) -> (T, T) {
+        (gradient + (self.price + self.stiffness * self.sum), curvature + self.stiffness)
+    }
+
+    #[inline(always)]
+    fn follow(&mut self, step: T) {
+        self.sum += step;
+    }
+}
+
+impl<T: Real> Sweep<T> for Tethered<T> {
+    const CONSTRAINED: bool = true;
+
+    fn new(coordinates: usize, seed: u64, shuffles: bool, arena: &mut Arena) -> Self {
+        Self {
+            pairs: Pairs::new(coordinates, seed, shuffles, arena),
+            shuffler: Random::new(seed),
+            least: T::INF,
+            idle: 0,
+        }
+    }
+
+    async fn sweep(
+        &mut self,
+        model: &mut Model<T>,
+        run: &mut Run<'_, T>,
+        count: usize,
+    ) -> Result<Swept<T>, End> {
+        if count < LEAST_COUNT || self.idle >= PATIENCE {
+            (self.least, self.idle) = (T::INF, 0);
+            return self.pairs.sweep(model, run, count).await;
+        }
+        self.shuffler.shuffle(&mut model.order[..count]);
+        let mut tether = Tether::new(model, run, count).await;
+        let swept = sweep_coordinates(model, run, count, &mut tether).await?;
+        // Active coordinates pay first. All of them together can, since the sweep began feasible.
+        for position in 0..swept.active + model.len {
+            if tether.sum == T::ZERO {
+                break;
+            }
+            let slot = position.checked_sub(swept.active).unwrap_or_else(|| model.order[position] as usize);
+            let (x, term) = (run.at.x[model.coordinate(slot)], term(model, run, slot));
+            let value = (x - tether.sum).within(term.lower, term.upper);
+            tether.sum = if value == x - tether.sum { T::ZERO } else { tether.sum + (value - x) };
+            let work = model.set(run, slot, value);
+            run.spend(1 + work).await;
+        }
+        (self.least, self.idle) =
+            if swept.violation < self.least { (swept.violation, 0) } else { (self.least, self.idle + 1) };
+        Ok(swept)
+    }
+}
+
+fn term<T: Real>(model: &Model<T>, run: &Run<T>, slot: usize) -> Term<T> {
+    run.objective.penalty.term(model.coordinate(slot)).unwrap_or_else(|| unreachable!())
+}
+
+impl<T: Real> Tether<T> {
+    /// At the price that suits the first few free coordinates of the model's `order`.
+    async fn new(model: &Model<T>, run: &Run<'_, T>, count: usize) -> Self {
+        let (mut slopes, mut found) = (T::ZERO, 0);
+        for &slot in &model.order[..count] {
+            if let Some(piece) =
+                term(model, run, slot as usize).piece(run.at.x[model.coordinate(slot as usize)])
+            {
+                let (gradient, work) = model.gradient(run, slot as usize);
+                (slopes, found) = (slopes + (gradient + piece.slope), found + 1);
+                run.spend(work).await;
+            }
+            if found == SAMPLE {
+                break;
+            }
+        }
+        let curvatures =
+            model.order[..SAMPLE].iter().fold(T::ZERO, |sum, &slot| sum + model.curvature[slot as usize]);
+        Self {
+            price: -slopes / T::count(found.max(1)),
+            stiffness: T::of(STIFFNESS) * curvatures / T::count(SAMPLE),
+            sum: T::ZERO,
+        }
+    }
+}
