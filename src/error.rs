@@ -117,7 +117,7 @@ coded! {
 }
 
 /// A refused call: which input is at fault, and why.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Error {
     kind: ErrorKind,
     argument: Argument,
@@ -166,6 +166,13 @@ impl fmt::Display for Error {
             (_, Some(bytes)) => write!(f, ": it needs {bytes} bytes"),
             _ => Ok(()),
         }
+    }
+}
+
+/// What `unwrap` and a failing `main` print, so it holds the sentence too.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}: {self}", self.kind)
     }
 }
 

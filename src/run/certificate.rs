@@ -66,8 +66,11 @@ impl<T: Real> Run<'_, T> {
         // The objective itself, and `x`, are known to rounding only. In a gap, which is like a
         // squared residual, the state's error adds to the root.
         let cross = if self.has_gap() { gap.sqrt().weighted(survey.size.sqrt()) } else { T::ZERO };
+        // Rounding can carry a sample from a straight piece of a loss onto a curved one.
+        let has_pieces = matches!(self.form, Form::Factored { samples: Some(samples), .. } if samples.loss.traits().conjugate.is_some());
+        let passed_on = if has_pieces { T::ONE } else { self.bend() };
         let rounding = T::EPS
-            * (T::TWO * (magnitude + cross) + self.evaluation.kinks + T::EPS * self.bend() * survey.size);
+            * (T::TWO * (magnitude + cross) + self.evaluation.kinks + T::EPS * passed_on * survey.size);
         (self.verdict.gap, self.verdict.rounding) = (gap + slack + rounding, rounding);
     }
 

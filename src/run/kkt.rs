@@ -53,9 +53,9 @@ impl<T: Real> Run<'_, T> {
             (T::EPS * (T::EPS * (T::of(4.0) * bend * steepest * survey.size + terms))).at_most(violation);
         // No kindness goes below the rounding of the objective itself.
         let kindly = (noise * (T::of(2048.0) * survey.size / (scale + floor / T::EPS)))
-            .max(T::TWO * self.verdict.jitter);
+            .max(T::TWO * self.verdict.jitter * bend);
         let strictly = |violation| T::of(8.0) * violation / T::EPS;
-        strictly(violation - noise) / bend + kindly.at_most(strictly(noise))
+        (strictly(violation - noise) + kindly.at_most(strictly(noise))) / bend
     }
 
     /// The violation with each coordinate of a block on its own scale. A step that suits the whole

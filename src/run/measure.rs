@@ -14,6 +14,20 @@ impl<T: Real> Run<'_, T> {
 
     /// Recomputes the state and `f`. An intercept is first set to its best value.
     pub async fn measure(&mut self) {
+        let intercept = |run: &Self| run.at.x.get(run.outline.coordinates).map_or(T::ZERO, |b| b.magnitude());
+        loop {
+            let start = intercept(self);
+            self.measure_from_intercept().await;
+            // A start far from the best value has cost the state its last digits.
+            let residual = self.evaluation.value / self.evaluation.absolute_slope;
+            let was_far = start > T::of(4.0) * (intercept(self) + residual.max(T::ZERO));
+            if !was_far {
+                return;
+            }
+        }
+    }
+
+    async fn measure_from_intercept(&mut self) {
         let smooth = self.objective.smooth;
         smooth.origin(&mut self.at.state);
         match self.form {

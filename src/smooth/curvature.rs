@@ -23,7 +23,7 @@ pub fn is_indefinite<T: Real>(p: &Matrix<T>, kernel: Kernel, scratch: &mut [T]) 
     for j in 0..n {
         (vector[j], next[j]) = (T::ZERO, (random.fraction::<T>() - T::HALF) / diagonal(j).sqrt());
     }
-    let mut pivot = T::INF;
+    let (mut pivot, mut largest) = (T::INF, T::ZERO);
     for _ in 0..n.saturating_mul(3).min(LEAST_STEPS.max(WORK / (p.entries(0..n) + 8 * n))) {
         let beta = (0..n).fold(T::ZERO, |sum, j| sum + diagonal(j) * next[j] * next[j]).sqrt();
         if beta <= T::EPS {
@@ -33,7 +33,9 @@ pub fn is_indefinite<T: Real>(p: &Matrix<T>, kernel: Kernel, scratch: &mut [T]) 
         (0..n).for_each(|j| p.axpy(kernel, j, vector[j], next));
         let alpha = kernel.dot(vector, next);
         (0..n).for_each(|j| next[j] = next[j] / diagonal(j) - alpha * vector[j]);
-        pivot = alpha + T::ROOT_EPS + T::of(64.0) * T::EPS * (alpha + beta) - beta * beta / pivot;
+        // The recurrence's own rounding follows the largest eigenvalue.
+        largest = largest.at_least(alpha + beta);
+        pivot = alpha + T::ROOT_EPS + T::of(256.0) * T::EPS * largest - beta * beta / pivot;
         if pivot <= T::ZERO {
             return true;
         }

@@ -258,3 +258,14 @@ fn nonconvex_penalties() {
     expect(&Case { penalty: Penalty::Scad(0.4, 3.0), ..d() }, &[3.0, 0.8]);
     expect(&Case { penalty: Penalty::L0(1.0), ..d() }, &[3.0, 0.0]);
 }
+
+#[test]
+fn a_far_start_of_the_intercept_leaves_no_trace_in_the_certificate() {
+    let case = Case { intercept: true, vector: vec![4.3, 2.3, -1.7, -3.7], ..d() };
+    for setup in Setup::all(&case) {
+        let mut solver = setup.start(&case).unwrap();
+        solver.set_start(&[2.5, 0.5, if setup.single { 1e6 } else { 1e15 }]).unwrap();
+        let outcome = solver.solve().unwrap();
+        assert_eq!(Judge::new(&case, setup.single).fault(&setup, &outcome), None, "{setup}");
+    }
+}
