@@ -69,8 +69,12 @@ impl<T: Real> Run<'_, T> {
         // Rounding can carry a sample from a straight piece of a loss onto a curved one.
         let has_pieces = matches!(self.form, Form::Factored { samples: Some(samples), .. } if samples.loss.traits().conjugate.is_some());
         let passed_on = if has_pieces { T::ONE } else { self.bend() };
-        let rounding = T::EPS
-            * (T::TWO * (magnitude + cross) + self.evaluation.kinks + T::EPS * passed_on * survey.size);
+        let mut kinks = self.evaluation.kinks;
+        if kinks > T::ZERO {
+            // A prediction on the margin has cancelled the intercept, which is the price.
+            kinks += self.at.price.magnitude() * T::count(survey.free) / T::count(n);
+        }
+        let rounding = T::EPS * (T::TWO * (magnitude + cross) + kinks + T::EPS * passed_on * survey.size);
         (self.verdict.gap, self.verdict.rounding) = (gap + slack + rounding, rounding);
     }
 

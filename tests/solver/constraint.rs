@@ -214,7 +214,7 @@ fn the_constraint_does_not_drift() {
 }
 
 #[test]
-#[ignore = "long: `make ci` runs it with optimisation"]
+#[ignore = "half a minute: `make test-long` runs it"]
 fn the_constraint_does_not_drift_over_a_hundred_million_steps() {
     let worst = drift(100_000_000, 0.5).max(drift(100_000_000, f32::INFINITY));
     println!("the constraint was missed by {worst:.2} roundings at most");
