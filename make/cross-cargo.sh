@@ -10,7 +10,8 @@ shift 2
 # A parallel make names a job server that it does not share with this recipe.
 unset MAKEFLAGS MFLAGS
 if [ -d "$(${RUSTC:-rustc} --print target-libdir --target "$triple")" ]; then
-    exec "${CARGO:-cargo}" "$command" --target "$triple" "$@"
+    # Symbols that name their type parameters, as those of Debian's build do.
+    RUSTFLAGS="${RUSTFLAGS:-} -Csymbol-mangling-version=v0" exec "${CARGO:-cargo}" "$command" --target "$triple" "$@"
 elif [ -x /usr/bin/cargo ] && [ -d /usr/lib/rustlib/src/rust/library/core ]; then
     RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 exec /usr/bin/cargo "$command" --target "$triple" -Zbuild-std=core "$@"
 fi

@@ -44,7 +44,7 @@ define link
 endef
 
 # $(call cross-cargo,CORE,FOLDER) builds the crate in that folder.
-cross-cargo = CARGO=$(CARGO) make/cross-cargo.sh $($(1)_TRIPLE) build --locked --profile firmware \
+cross-cargo = CARGO=$(CARGO) make/cross-cargo.sh $($(1)_TRIPLE) rustc --locked --profile firmware \
 	--manifest-path $(2)/Cargo.toml --target-dir $(BUILD)/cross/$($(1)_TRIPLE)
 cross-output = $(BUILD)/cross/$($(1)_TRIPLE)/$($(1)_TRIPLE)/firmware
 
@@ -71,7 +71,7 @@ $(IMAGES)/$(1)/libkernels.a: $(wildcard tests/firmware/kernels/*) dist/$($(1)_TR
 
 # GNU ld, because Debian's compiler comes without rust-lld.
 $(IMAGES)/$(1)/rust: $(wildcard $(FW)/rust/*.* $(FW)/rust/src/*) dist/$($(1)_TRIPLE)/libcoordstep.a
-	$(call cross-cargo,$(1),$(FW)/rust) --config 'target.$($(1)_TRIPLE).linker="arm-none-eabi-ld"'
+	$(call cross-cargo,$(1),$(FW)/rust) -- -Clinker=arm-none-eabi-ld
 	install -D $(call cross-output,$(1))/coordstep-firmware-example $$@
 endef
 $(foreach core,$(BARE_CORES) aarch64 host,$(eval $(call core-rules,$(core))))

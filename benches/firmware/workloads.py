@@ -48,7 +48,7 @@ def control(data: Path | None) -> Workload:
         lags = np.subtract.outer(np.arange(50), np.arange(50))
         response = np.maximum(lags + 1, 0) / 100
         p = response.T @ response + 0.01 * np.eye(50)
-        q = np.outer(1.5 * 0.9 ** np.arange(30), response.sum(axis=0))
+        q = np.outer(1.5 * 0.95 ** np.arange(30), response.sum(axis=0))
         lower, upper = np.full_like(q, -5), np.full_like(q, 5)
 
     def error(k: int, x: Array) -> float:

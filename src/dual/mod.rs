@@ -24,15 +24,27 @@ pub struct Dual<'a, T: Real> {
 }
 
 impl<'a, T: Real> Dual<'a, T> {
+    /// Its two steps are not inlined, so that their stack frames do not add up.
+    #[inline(always)]
     pub fn new(problem: &'a Problem<'a, T>) -> Result<Self> {
-        let refuse = |kind| Error::new(kind, Argument::Method);
+        Self::check(problem)?;
+        Self::of(problem)
+    }
+
+    #[inline(never)]
+    fn check(problem: &Problem<T>) -> Result {
         let primal = problem.objective()?;
         // Methods look at the samples' conjugates before a set-up gets to checking them.
         primal.smooth.validate(crate::Kernel::PORTABLE)?;
         let duality = primal.penalty.validate(&primal.blocks)?;
         let convex = primal.smooth.outline().convex && duality != crate::penalty::Duality::Nonconvex;
         Argument::Method.require(convex, ErrorKind::NeedsConvexity)?;
-        Argument::Method.require(problem.constraint.is_none(), ErrorKind::NoConstraint)?;
+        Argument::Method.require(problem.constraint.is_none(), ErrorKind::NoConstraint)
+    }
+
+    #[inline(never)]
+    fn of(problem: &'a Problem<'a, T>) -> Result<Self> {
+        let refuse = |kind| Error::new(kind, Argument::Method);
         let (Some(model), Some(net)) = (problem.smooth.as_linear(), problem.penalty.as_elastic_net()) else {
             return Err(refuse(ErrorKind::NeedsStrongConvexity));
         };

@@ -132,6 +132,7 @@ pub fn block_bound<T: Real>(smooth: &dyn Oracle<T>, kernel: Kernel, block: Block
     }
 }
 
+#[inline(never)]
 fn power_iteration<T: Real>(kernel: Kernel, gram: &[T], vectors: &mut [T]) -> T {
     let (vector, image) = vectors.split_at_mut(vectors.len() / 2);
     // An uneven start is orthogonal to no natural eigenvector.
@@ -148,6 +149,7 @@ fn power_iteration<T: Real>(kernel: Kernel, gram: &[T], vectors: &mut [T]) -> T 
 }
 
 /// Whether `bound·I − gram` has a Cholesky factor, which overwrites `gram`.
+#[inline(never)]
 fn exceeds_spectrum<T: Real>(kernel: Kernel, bound: T, gram: &mut [T], size: usize) -> bool {
     (0..size).all(|a| {
         let (above, row) = gram.split_at_mut(a * size);

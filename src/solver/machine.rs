@@ -357,6 +357,7 @@ unsafe fn seat_run<T: Real>(body: &Body<T>, objective: &Objective<'static, T>, t
 
 impl<T: Real> Objective<'_, T> {
     /// Makes the Lipschitz constants of the caller's own function, if it has any, its metric.
+    #[inline(never)]
     fn adopt_constants(&self, metric: &mut [T]) {
         if matches!(self.smooth.form(), Form::Opaque) && self.smooth.outline().has_lipschitz {
             for block in (0..self.blocks.count).map(|index| self.blocks.block(index)) {
