@@ -73,6 +73,7 @@ fn wide_and_sparse<T: Real>(smooth: &dyn Oracle<T>, size: usize) -> Option<&Matr
 /// Collatz and Wielandt's bound `max_j (Mv)_j/v_j`, where `M` is the block's Hessian bound built from
 /// the entries' magnitudes and power iteration improves `v > 0`. It costs a few passes over the
 /// block's nonzeros, and is tight for data without signs, such as counts.
+#[inline(never)]
 fn perron_bound<T: Real>(form: Form<T>, matrix: &Matrix<T>, block: Block, room: &mut [T]) -> T {
     let (vector, image) = room.split_at_mut(block.len());
     vector.fill(T::ONE);
@@ -119,16 +120,24 @@ pub fn block_bound<T: Real>(smooth: &dyn Oracle<T>, kernel: Kernel, block: Block
         return bound.finish();
     };
     let (gram, vectors) = room.split_at_mut(size * size);
-    for (a, b) in (0..size).flat_map(|a| (0..=a).map(move |b| (a, b))) {
-        gram[a * size + b] = entry(a, b);
-        gram[b * size + a] = gram[a * size + b];
-    }
+    fill_symmetric(gram, size, &entry);
     gram.chunks(size).for_each(|row| bound.add_row(row.iter().copied()));
     let estimate = (T::of(1.02) * power_iteration(kernel, gram, vectors)).or_flat();
     if estimate < bound.finish() && exceeds_spectrum(kernel, estimate, gram, size) {
         estimate
     } else {
         bound.finish()
+    }
+}
+
+// These are not inlined, so that their stack frames do not add up.
+#[inline(never)]
+fn fill_symmetric<T: Real>(gram: &mut [T], size: usize, entry: &impl Fn(usize, usize) -> T) {
+    for a in 0..size {
+        for b in 0..=a {
+            gram[a * size + b] = entry(a, b);
+            gram[b * size + a] = gram[a * size + b];
+        }
     }
 }
 

@@ -52,11 +52,11 @@ use plan::Plan;
 use signature::Signature;
 use sweep::Sweep;
 
-pub struct WorkingSet<T: Real, S, W> {
+pub struct WorkingSet<T: Real, S, W: 'static> {
     model: &'static mut Model<T>,
     newton: &'static mut Newton<T>,
     anderson: Anderson<T>,
-    sweep: W,
+    sweep: &'static mut W,
     /// The least curvature of a loss in the model, as a share of its greatest. At one, the model
     /// lies above `f`.
     damping: T,
@@ -75,13 +75,13 @@ impl<T: Real, S: Side<T> + 'static, W: Sweep<T>> Algorithm<T> for WorkingSet<T, 
     }
 
     fn new(objective: &Objective<T>, options: &Options<T>, arena: &mut Arena) -> Result<Self> {
-        let sweep = W::new(objective.blocks.coordinates, options.seed, S::DUAL, arena);
+        let sweep = arena.boxed(|arena| W::new(objective.blocks.coordinates, options.seed, S::DUAL, arena));
         let plan = Plan::new(objective, options, S::DUAL || W::CONSTRAINED, arena);
         let model = arena.boxed(|arena| Model::new(&plan, arena));
         let newton = arena.boxed(|arena| Newton::new(plan.factor, arena));
         let anderson = Anderson::new(plan.history, arena);
         arena.fits()?;
-        let (Some(model), Some(newton)) = (model, newton) else { unreachable!() };
+        let (Some(model), Some(newton), Some(sweep)) = (model, newton, sweep) else { unreachable!() };
         Ok(Self {
             model,
             newton,

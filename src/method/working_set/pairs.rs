@@ -69,7 +69,7 @@ impl<T: Real> Sweep<T> for Pairs<T> {
     }
 }
 
-#[inline(always)]
+#[inline]
 fn message<T: Real>(model: &Model<T>, run: &Run<T>, slot: usize) -> (PairMessage<T>, usize) {
     let (j, (gradient, work)) = (model.coordinate(slot), model.gradient(run, slot));
     let term = run.objective.penalty.term(j).unwrap_or_else(|| unreachable!());
