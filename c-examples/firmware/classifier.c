@@ -18,7 +18,8 @@ static void train(coordstep_report_f32 *report) {
     coordstep_matrix_f32 samples;
     coordstep_problem_f32 logistic;
     coordstep_solver_f32 *solver;
-    check(coordstep_matrix_strided_i16_f32(&samples, &features[0][0], FULL_SCALE, TRAINING, FEATURES, FEATURES, 1));
+    check(coordstep_matrix_strided_i16_f32(&samples, &features[0][0], FULL_SCALE, TRAINING, FEATURES,
+                                           FEATURES, 1));
     check(coordstep_problem_logistic_f32(&logistic, &samples, labels, L1, L2, true));
     check(coordstep_init_f32(&solver, &logistic, coordstep_method_working_set_f32(), &options, workspace,
                              sizeof workspace));

@@ -99,7 +99,8 @@ int main(void) {
     check(CS(matrix_column_major)(&matrix, values, ROWS, COLUMNS));
     PROBLEM("net", CS(problem_lasso)(&problem, &matrix, targets, 0, false));
     check(CS(penalty_elastic_net)(&problem, 0.03f, 0.05f, NULL, 0, NULL, NULL, 0));
-    SOLVE(auto), SOLVE(compact_lasso), SOLVE(compact_rcd), SOLVE_PRIMAL(), SOLVE(dual_working_set), SOLVE_DUAL();
+    SOLVE(auto), SOLVE(compact_lasso), SOLVE(compact_rcd), SOLVE_PRIMAL();
+    SOLVE(dual_working_set), SOLVE_DUAL();
 
     PROBLEM("logistic", CS(problem_logistic)(&problem, &matrix, labels, 0.01f, 0.05f, true));
     SOLVE_PRIMAL(), SOLVE_DUAL();

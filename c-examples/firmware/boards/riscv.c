@@ -36,7 +36,10 @@ void board_start_timer(uint32_t hertz, void (*handler)(void)) {
     period = TIMER_HZ / hertz;
     deadline = MTIME;
     schedule_tick();
-    __asm__ volatile(CSR("csrs mie, %0\n csrs mstatus, %1")::"r"(TIMER_ENABLE), "r"(INTERRUPT_ENABLE) : "memory");
+    __asm__ volatile(CSR("csrs mie, %0\n csrs mstatus, %1")
+                     :
+                     : "r"(TIMER_ENABLE), "r"(INTERRUPT_ENABLE)
+                     : "memory");
 }
 
 void board_stop_timer(void) { __asm__ volatile(CSR("csrc mie, %0")::"r"(TIMER_ENABLE) : "memory"); }
