@@ -65,11 +65,11 @@ impl<T: Real> Sweep<T> for Tethered<T> {
         run: &mut Run<'_, T>,
         count: usize,
     ) -> Result<Swept<T>, End> {
-        if count < LEAST_COUNT || self.idle >= PATIENCE {
+        self.shuffler.shuffle(&mut model.order[..count]);
+        if count < LEAST_COUNT || self.idle >= PATIENCE || are_alike(model, run).await {
             (self.least, self.idle) = (T::INF, 0);
             return self.pairs.sweep(model, run, count).await;
         }
-        self.shuffler.shuffle(&mut model.order[..count]);
         let mut tether = Tether::new(model, run, count).await;
         let swept = sweep_coordinates(model, run, count, &mut tether).await?;
         // Active coordinates pay first. All of them together can, since the sweep began feasible.
@@ -88,6 +88,19 @@ impl<T: Real> Sweep<T> for Tethered<T> {
             if swept.violation < self.least { (swept.violation, 0) } else { (self.least, self.idle + 1) };
         Ok(swept)
     }
+}
+
+/// Whether the first few samples have most of their length in common, as uncentred data has. That part
+/// shortens single steps, and cancels in a pair's.
+async fn are_alike<T: Real>(model: &Model<T>, run: &Run<'_, T>) -> bool {
+    let (mut shared, mut whole) = (T::ZERO, T::ZERO);
+    for pair in model.order[..SAMPLE].chunks(2) {
+        let (a, b) = (pair[0] as usize, pair[1] as usize);
+        shared += T::TWO * model.entry(run, a, b);
+        whole += model.curvature[a] + model.curvature[b];
+        run.spend(2 * model.entry_work(run, a)).await;
+    }
+    shared > T::of(0.75) * whole
 }
 
 fn term<T: Real>(model: &Model<T>, run: &Run<T>, slot: usize) -> Term<T> {
