@@ -80,6 +80,7 @@ impl<T: Real> Run<'_, T> {
 
     /// The least gap among three dual points: the slopes as they are, the slopes scaled down until
     /// the L1 or group weights absorb the gradient, and zero.
+    #[inline(never)]
     fn duality_gap(&self) -> T {
         let (Verdict { survey, scale, .. }, loss) = (self.verdict, self.evaluation.value);
         let penalty_gap = |shrink| self.objective.penalty.total_gap(&self.point(), shrink);

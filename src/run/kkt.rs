@@ -6,6 +6,7 @@ use crate::smooth::Form;
 
 impl<T: Real> Run<'_, T> {
     /// The size of a prox-gradient step relative to the objective's, in the objective's units.
+    #[inline(never)]
     pub(super) fn kkt_residual(&mut self) -> T {
         let Verdict { survey, scale, .. } = self.verdict;
         let mut violation = survey.violation;
