@@ -99,7 +99,10 @@ impl<T: Real> Matrix<'_, T> {
     /// Adds `scales_k·A_{first + k}` to `out` for the first few `k`. Returns their number and the work.
     #[inline(never)]
     fn add_some_columns(&self, kernel: Kernel, first: usize, scales: &[T], out: &mut [T]) -> (usize, usize) {
-        let mut nonzero = (0..scales.len()).filter(|&k| scales[k] != T::ZERO);
+        // Most of a sparse solution is zeros, which go eight at a time.
+        let is_zero = |run: &&[T]| run.iter().fold(true, |zero, &scale| zero & (scale == T::ZERO));
+        let zeros = 8 * scales.chunks_exact(8).take_while(is_zero).count();
+        let mut nonzero = (zeros..scales.len()).filter(|&k| scales[k] != T::ZERO);
         let Some(k) = nonzero.next() else { return (scales.len(), scales.len()) };
         if self.is_banded(kernel) {
             if let (Some(l), Some(m), Some(n)) = (nonzero.next(), nonzero.next(), nonzero.next()) {

@@ -6,7 +6,7 @@
 use super::WorkingSet;
 use super::gram::Fill;
 use super::round::Round;
-use super::sweep::Sweep;
+use super::sweep::{Manner, Sweep};
 use crate::penalty::Duality;
 use crate::real::Real;
 use crate::run::{End, Run};
@@ -18,6 +18,10 @@ impl<T: Real, S, W: Sweep<T>> WorkingSet<T, S, W> {
     pub(super) async fn minimise(&mut self, run: &mut Run<'_, T>, progress: T) -> Result<(), End> {
         let mut round = Round::new(self.model, run, progress);
         let (mut active, mut free, mut since_full) = (0, run.verdict.survey.free.min(self.model.len), 0usize);
+        // Samples are often alike or sorted by class, and need a new order for each sweep. So do
+        // features with a part in common, at first. Then a fixed order lets extrapolation work.
+        let extrapolates = !W::CONSTRAINED && !run.is_dual();
+        let (mut shuffles, mut mean_gain) = (!extrapolates || run.objective.blocks.widest == 1, T::ZERO);
         self.anderson.forget();
         for sweeps in 0..MAX_SWEEPS {
             let (fill, newton) = self.choose_tools(run, &round, free, sweeps == 0);
@@ -40,8 +44,13 @@ impl<T: Real, S, W: Sweep<T>> WorkingSet<T, S, W> {
             // Blocks that rest are left out, and looked at again when that has saved enough.
             let full = active == 0 || since_full >= 3 * self.model.len;
             let count = if full { self.list_all(run) } else { active };
-            let swept = self.sweep.sweep(self.model, run, count).await?;
-            (active, free) = (swept.active, swept.free);
+            // Samples that are far fewer than the features are nearly independent, so those whose
+            // steps gain little can wait for the next full sweep.
+            let is_choosy = run.is_dual() && 2 * free < run.at.state.len();
+            let manner = Manner { shuffles, least_gain: is_choosy.then_some(mean_gain / T::of(32.0)) };
+            let swept = self.sweep.sweep(self.model, run, count, manner).await?;
+            (active, mean_gain) = (swept.active, swept.violation / T::count(swept.active + 1));
+            free = if full || !is_choosy { swept.free } else { free };
             since_full = if full { 0 } else { since_full + count * run.objective.blocks.widest };
             run.count_steps(swept.steps);
 
@@ -57,11 +66,14 @@ impl<T: Real, S, W: Sweep<T>> WorkingSet<T, S, W> {
                 break;
             }
             if round.is_over(swept.violation) {
-                if full {
+                // The pass that follows looks at the resting blocks anyway, but a dual's costs far more.
+                if full || (extrapolates && !round.is_final(swept.violation)) {
                     break;
                 }
                 active = 0;
-            } else if !W::CONSTRAINED && !run.is_dual() && self.anderson.extrapolate(self.model, run) {
+            } else if extrapolates && shuffles {
+                (shuffles, active) = if round.is_brisk() { (true, active) } else { (false, 0) };
+            } else if extrapolates && self.anderson.extrapolate(self.model, run) {
                 self.model.try_work(run).await;
             }
         }

@@ -75,7 +75,7 @@ impl<T: Real, S: Side<T> + 'static, W: Sweep<T>> Algorithm<T> for WorkingSet<T, 
     }
 
     fn new(objective: &Objective<T>, options: &Options<T>, arena: &mut Arena) -> Result<Self> {
-        let sweep = arena.boxed(|arena| W::new(objective.blocks.coordinates, options.seed, S::DUAL, arena));
+        let sweep = arena.boxed(|arena| W::new(objective.blocks.coordinates, options.seed, arena));
         let plan = Plan::new(objective, options, S::DUAL || W::CONSTRAINED, arena);
         let model = arena.boxed(|arena| Model::new(&plan, arena));
         let newton = arena.boxed(|arena| Newton::new(plan.factor, arena));
@@ -150,7 +150,7 @@ impl<T: Real, S: Side<T> + 'static, W: Sweep<T>> Algorithm<T> for WorkingSet<T, 
             let progress = last.map_or(T::ONE, |last: Outcome<T>| violation / last.violation);
             if !self.model.weigh(run, self.damping) {
                 self.model.forget_weights();
-                self.newton.forget();
+                self.newton.reweigh();
                 self.gram_credit = 0;
             }
             self.model.select(run, self.newton).await;

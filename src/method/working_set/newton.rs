@@ -94,6 +94,12 @@ impl<T: Real> Newton<T> {
         self.credit = self.credit.saturating_add(time);
     }
 
+    /// Forgets the factor when the Hessian changes. A step serves one round then, so earlier sweeps count less.
+    pub fn reweigh(&mut self) {
+        self.forget();
+        self.credit /= 4;
+    }
+
     /// Whether a step of this price has been earned.
     pub fn affords(&self, price: u64) -> bool {
         price.max(self.threshold) <= self.credit

@@ -6,7 +6,7 @@
 
 use super::model::Model;
 use super::ranking::Ranking;
-use super::sweep::{Sweep, Swept};
+use super::sweep::{Manner, Sweep, Swept};
 use crate::constraint::{PairMessage, exchange};
 use crate::real::Real;
 use crate::run::{End, Run};
@@ -21,7 +21,7 @@ pub struct Pairs<T> {
 impl<T: Real> Sweep<T> for Pairs<T> {
     const CONSTRAINED: bool = true;
 
-    fn new(coordinates: usize, _: u64, _: bool, arena: &mut Arena) -> Self {
+    fn new(coordinates: usize, _: u64, arena: &mut Arena) -> Self {
         Self { takers: Ranking::new(coordinates, arena), givers: Ranking::new(coordinates, arena) }
     }
 
@@ -30,6 +30,7 @@ impl<T: Real> Sweep<T> for Pairs<T> {
         model: &mut Model<T>,
         run: &mut Run<'_, T>,
         count: usize,
+        _: Manner<T>,
     ) -> Result<Swept<T>, End> {
         let (mut swept, mut cheapest, mut dearest) =
             (Swept { steps: count, is_paired: true, ..Swept::default() }, T::INF, -T::INF);

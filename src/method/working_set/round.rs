@@ -12,7 +12,7 @@ const PATIENCE: usize = 30;
 const MEMORY: usize = 6;
 
 pub struct Round<T> {
-    /// The violation that is enough for this round, once it has cost as much as the pass that follows.
+    /// The violation that is enough for this round, once it has cost about as much as the pass that follows.
     goal: T,
     pass: u64,
     /// The violation that is enough for the certificate, or as little as rounding allows.
@@ -39,6 +39,8 @@ impl<T: Real> Round<T> {
         let share = (T::of(0.3) * tolerance * verdict.scale / verdict.gap)
             .squared()
             .within(T::of(16.0) * T::EPS, T::of(0.01));
+        // A gap as large as the objective says nothing of how far the end is.
+        let share = if verdict.gap > T::of(0.5) * verdict.scale { T::of(16.0) * T::EPS } else { share };
         let rounding = T::EPS * (T::EPS * verdict.survey.size) / T::of(16.0);
         // A model that has just proved rough is not worth solving finely. An exact one is, once no
         // coordinate is left to add.
@@ -51,7 +53,7 @@ impl<T: Real> Round<T> {
         let gram_rate = if model.len > 256 { rates.streamed } else { 1 };
         Self {
             goal: forcing * verdict.survey.violation,
-            pass: rates.pass(run),
+            pass: rates.pass(run) * 3 / 4,
             last_goal: (share * verdict.survey.violation).at_least(rounding),
             entry: rates.entry(entries / model.len.max(1) as u64),
             gram: GramOffer::new(model, run, &rates, entries, gram_rate),
@@ -81,12 +83,22 @@ impl<T: Real> Round<T> {
         self.sweeps > 1 && violation <= self.last_goal
     }
 
+    /// Whether the last sweep cut the violation to well under half.
+    pub fn is_brisk(&self) -> bool {
+        self.sweeps < 2 || self.least < T::of(0.4) * self.history[(self.sweeps - 2) % MEMORY].0
+    }
+
     pub fn is_stuck(&self) -> bool {
         self.idle >= PATIENCE
     }
 
+    /// Whether the certificate is likely to pass.
+    pub fn is_final(&self, violation: T) -> bool {
+        violation <= self.last_goal
+    }
+
     pub fn is_over(&self, violation: T) -> bool {
-        violation <= self.last_goal || (violation <= self.goal && self.spent >= self.pass)
+        self.is_final(violation) || (violation <= self.goal && self.spent >= self.pass)
     }
 }
 

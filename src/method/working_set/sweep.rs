@@ -22,10 +22,18 @@ pub struct Swept<T> {
     pub is_paired: bool,
 }
 
+/// How to sweep.
+#[derive(Clone, Copy)]
+pub struct Manner<T> {
+    pub shuffles: bool,
+    /// If given, a coordinate stays active only if its step gains more. Else it stays while it is free.
+    pub least_gain: Option<T>,
+}
+
 pub trait Sweep<T: Real>: 'static {
     const CONSTRAINED: bool;
 
-    fn new(coordinates: usize, seed: u64, shuffles: bool, arena: &mut Arena) -> Self;
+    fn new(coordinates: usize, seed: u64, arena: &mut Arena) -> Self;
 
     /// Steps on the blocks whose first slots are the first `count` of the model's `order`.
     async fn sweep(
@@ -33,19 +41,19 @@ pub trait Sweep<T: Real>: 'static {
         model: &mut Model<T>,
         run: &mut Run<'_, T>,
         count: usize,
+        manner: Manner<T>,
     ) -> Result<Swept<T>, End>;
 }
 
 pub struct Coordinates {
-    /// Samples are often alike or sorted by class, and then need a new order for each sweep.
-    shuffler: Option<Random>,
+    shuffler: Random,
 }
 
 impl<T: Real> Sweep<T> for Coordinates {
     const CONSTRAINED: bool = false;
 
-    fn new(_: usize, seed: u64, shuffles: bool, _: &mut Arena) -> Self {
-        Self { shuffler: shuffles.then(|| Random::new(seed)) }
+    fn new(_: usize, seed: u64, _: &mut Arena) -> Self {
+        Self { shuffler: Random::new(seed) }
     }
 
     async fn sweep(
@@ -53,11 +61,12 @@ impl<T: Real> Sweep<T> for Coordinates {
         model: &mut Model<T>,
         run: &mut Run<'_, T>,
         count: usize,
+        manner: Manner<T>,
     ) -> Result<Swept<T>, End> {
-        if let Some(random) = &mut self.shuffler {
-            random.shuffle(&mut model.order[..count]);
+        if manner.shuffles {
+            self.shuffler.shuffle(&mut model.order[..count]);
         }
-        sweep_coordinates(model, run, count, &mut ()).await
+        sweep_coordinates(model, run, count, manner, &mut ()).await
     }
 }
 
@@ -80,13 +89,14 @@ pub async fn sweep_coordinates<T: Real>(
     model: &mut Model<T>,
     run: &mut Run<'_, T>,
     count: usize,
+    manner: Manner<T>,
     coupling: &mut impl Coupling<T>,
 ) -> Result<Swept<T>, End> {
     let (mut swept, has_terms) = (Swept::default(), run.objective.penalty.term(0).is_some());
     while swept.steps < count {
         let before = swept.work;
         if has_terms {
-            term_steps(model, run, count, coupling, &mut swept);
+            term_steps(model, run, count, manner, coupling, &mut swept);
         } else {
             let slot = model.order[swept.steps] as usize;
             let (work, stays) = model.block_step(run, slot, &mut swept.violation)?;
@@ -118,6 +128,7 @@ fn term_steps<T: Real>(
     model: &mut Model<T>,
     run: &mut Run<T>,
     count: usize,
+    manner: Manner<T>,
     coupling: &mut impl Coupling<T>,
     swept: &mut Swept<T>,
 ) {
@@ -143,14 +154,17 @@ fn term_steps<T: Real>(
         let value = term.minimiser(x, gradient, curvature);
         // After an overflow the round comes to rest, and its check undoes it.
         let moves = value != x && value.finite();
+        let mut gain = T::ZERO;
         if moves {
-            swept.violation += (term.downhill_slope(x, gradient) * (value - x)).magnitude();
+            gain = (term.downhill_slope(x, gradient) * (value - x)).magnitude();
+            swept.violation += gain;
             work += model.set(run, slot, value);
             coupling.follow(value - x);
         }
         let is_free = term.is_free(value);
         swept.free += usize::from(is_free);
-        swept.book(model, work, is_free | moves);
+        let stays = manner.least_gain.map_or(is_free | moves, |least| gain > least);
+        swept.book(model, work, stays);
         if swept.work > allowed {
             break;
         }

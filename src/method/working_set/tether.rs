@@ -6,7 +6,7 @@
 
 use super::model::Model;
 use super::pairs::Pairs;
-use super::sweep::{Coupling, Sweep, Swept, sweep_coordinates};
+use super::sweep::{Coupling, Manner, Sweep, Swept, sweep_coordinates};
 use crate::penalty::Term;
 use crate::real::Real;
 use crate::run::{End, Run};
@@ -50,9 +50,9 @@ impl<T: Real> Coupling<T> for Tether<T> {
 impl<T: Real> Sweep<T> for Tethered<T> {
     const CONSTRAINED: bool = true;
 
-    fn new(coordinates: usize, seed: u64, shuffles: bool, arena: &mut Arena) -> Self {
+    fn new(coordinates: usize, seed: u64, arena: &mut Arena) -> Self {
         Self {
-            pairs: Pairs::new(coordinates, seed, shuffles, arena),
+            pairs: Pairs::new(coordinates, seed, arena),
             shuffler: Random::new(seed),
             least: T::INF,
             idle: 0,
@@ -64,14 +64,15 @@ impl<T: Real> Sweep<T> for Tethered<T> {
         model: &mut Model<T>,
         run: &mut Run<'_, T>,
         count: usize,
+        manner: Manner<T>,
     ) -> Result<Swept<T>, End> {
         self.shuffler.shuffle(&mut model.order[..count]);
         if count < LEAST_COUNT || self.idle >= PATIENCE || are_alike(model, run).await {
             (self.least, self.idle) = (T::INF, 0);
-            return self.pairs.sweep(model, run, count).await;
+            return self.pairs.sweep(model, run, count, manner).await;
         }
         let mut tether = Tether::new(model, run, count).await;
-        let swept = sweep_coordinates(model, run, count, &mut tether).await?;
+        let swept = sweep_coordinates(model, run, count, manner, &mut tether).await?;
         // Active coordinates pay first. All of them together can, since the sweep began feasible.
         for position in 0..swept.active + model.len {
             if tether.sum == T::ZERO {
