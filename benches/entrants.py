@@ -44,6 +44,11 @@ class Entrant:
     #: False for a direct method, which has no tolerance to tighten.
     iterative: bool = True
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is the peer's usual estimator. A variant has its name in brackets."""
+        return "(" not in self.name
+
 
 def dense(values: Any) -> Array:
     return np.asarray(values.toarray() if sp.issparse(values) else values)

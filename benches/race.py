@@ -89,6 +89,10 @@ class Race:
         if "problems" in self.events:
             peer = fastest(peers, judge(objective, optimum), log)
             self.results.problems.append(replace(blank, ours=ours, other=peer))
+            plain = [entrant for entrant in peers if entrant.is_plain]
+            if peer and all(entrant.name != peer.name for entrant in plain):
+                peer = fastest(plain, judge(objective, optimum), log)
+            self.results.plain.append(replace(blank, ours=ours, other=peer))
         if "row-major" in self.events and not sp.issparse(X) and X.flags.f_contiguous:
             by_rows = time_ours("coordstep, row-major", np.ascontiguousarray(X), y)
             self.results.row_major.append(replace(blank, ours=by_rows, other=ours))

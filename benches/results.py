@@ -39,6 +39,8 @@ class Results:
     """Every duel, by event."""
 
     problems: list[Duel] = field(default_factory=list)
+    #: The same problems against the peers' usual estimators alone.
+    plain: list[Duel] = field(default_factory=list)
     paths: list[Duel] = field(default_factory=list)
     float32: list[Duel] = field(default_factory=list)
     row_major: list[Duel] = field(default_factory=list)
@@ -96,6 +98,7 @@ def verdicts(results: Results, with_peers: bool) -> Iterator[list[str]]:
         mean = mean_speedup(results.problems)
         target = f"Geometric mean of the {len(results.problems)} speed-ups ≥ {MEAN_TARGET:g}"
         yield [target, figure(mean), "met" if mean >= MEAN_TARGET else "MISSED"]
+        yield ["The same, against the usual estimators alone", figure(mean_speedup(results.plain)), "-"]
         yield from worst(f"Every speed-up ≥ {LEAST_TARGET:g}", results.problems, LEAST_TARGET)
         headline = [duel for duel in results.problems if duel.problem in HEADLINE_PROBLEMS]
         yield from worst(f"Wide dense lassos ≥ {HEADLINE_TARGET:g}", headline, HEADLINE_TARGET)
@@ -107,8 +110,10 @@ def verdicts(results: Results, with_peers: bool) -> Iterator[list[str]]:
 
 
 def markdown(results: Results, with_peers: bool) -> str:
+    changed = [duel for duel in results.plain if duel not in results.problems]
     sections = [
         ("Time to a relative error of 1e-6", results.problems and against_peers(results.problems)),
+        ("Where a variant won: the usual estimators alone", changed and against_peers(changed)),
         ("Lasso paths of 100 points, each to 1e-6", results.paths and against_peers(results.paths)),
         ("float32, to 1e-4", results.float32 and against_ourselves(results.float32, "float32", "float64")),
         ("Row-major input", results.row_major and against_ourselves(results.row_major, "Rows", "Columns")),
