@@ -131,8 +131,8 @@ fn block_curvature<T: Real>(metric: &[T]) -> T {
 }
 
 impl<T: Real> Point<'_, T> {
-    /// Calls `each` with every block's values, gradient and metric. Given weights, a run of zeros
-    /// goes to `settles` first, and no further if that returns true.
+    /// Calls `each` with every block's values, gradient and metric. Given weights, the zeros of
+    /// each run go to `settles` first, and no further if that returns true.
     #[inline(always)]
     fn scan(
         &self,
@@ -157,22 +157,24 @@ impl<T: Real> Point<'_, T> {
         let mut first = range.start;
         while first < range.end {
             let mut end = range.end;
+            let mut skips_zeros = false;
             if let Some(weights) = weights {
                 while let (Some(x), Some(gradient), Some(metric)) = (
                     x[first..].first_chunk::<RUN>(),
-                    gradient[first..].first_chunk(),
+                    gradient[first..].first_chunk::<RUN>(),
                     metric[first..].first_chunk(),
                 ) {
-                    if !(x.iter().fold(true, |zero, &x| zero & (x == T::ZERO))
-                        && settles(weights, gradient, metric))
-                    {
+                    let of_zeros =
+                        core::array::from_fn(|k| if x[k] == T::ZERO { gradient[k] } else { T::ZERO });
+                    skips_zeros = settles(weights, &of_zeros, metric);
+                    if !(skips_zeros && x.iter().fold(true, |zero, &x| zero & (x == T::ZERO))) {
                         break;
                     }
-                    first += RUN;
+                    (first, skips_zeros) = (first + RUN, false);
                 }
                 end = end.min(first + RUN);
             }
-            for j in first..end {
+            for j in (first..end).filter(|&j| !skips_zeros || x[j] != T::ZERO) {
                 each(Block::scalar(j), &[x[j]], &[gradient[j]], core::slice::from_ref(&metric[j]));
             }
             first = end;

@@ -58,7 +58,10 @@ impl<T: Real, S, W: Sweep<T>> WorkingSet<T, S, W> {
             let time = swept.work as u64 * rate
                 + round.rates.step * count as u64 * if swept.is_paired { 3 } else { 1 };
             round.record(time, swept.violation);
-            self.newton.earn(time);
+            // Sweeps barely move a dual that keeps more free samples than it has features.
+            let lingers = (1..=free + free / 16).contains(&run.verdict.survey.free);
+            let is_degenerate = run.is_dual() && free > run.at.state.len() && lingers;
+            self.newton.earn(if is_degenerate { 6 * time } else { time });
             if let Some(offer) = round.gram.filter(|_| !self.model.uses_gram) {
                 self.gram_credit = self.gram_credit.saturating_add(time / 16 * offer.sixteenths_saved);
             }

@@ -41,6 +41,8 @@ impl<T: Real> Round<T> {
             .within(T::of(16.0) * T::EPS, T::of(0.01));
         // A gap as large as the objective says nothing of how far the end is.
         let share = if verdict.gap > T::of(0.5) * verdict.scale { T::of(16.0) * T::EPS } else { share };
+        // A warm start's gap is unusually small for its violation, which makes that goal too lax.
+        let cap = if run.epochs() == 0 { (T::of(0.2) * tolerance).squared() * verdict.scale } else { T::INF };
         let rounding = T::EPS * (T::EPS * verdict.survey.size) / T::of(16.0);
         // A model that has just proved rough is not worth solving finely. An exact one is, once no
         // coordinate is left to add.
@@ -54,7 +56,7 @@ impl<T: Real> Round<T> {
         Self {
             goal: forcing * verdict.survey.violation,
             pass: rates.pass(run) * 3 / 4,
-            last_goal: (share * verdict.survey.violation).at_least(rounding),
+            last_goal: (share * verdict.survey.violation).at_most(cap).at_least(rounding),
             entry: rates.entry(entries / model.len.max(1) as u64),
             gram: GramOffer::new(model, run, &rates, entries, gram_rate),
             gram_rate,
