@@ -4,9 +4,10 @@
 //! as much. That never costs more than about twice the best choice in hindsight.
 
 use super::WorkingSet;
+use super::agenda::Agenda;
 use super::gram::Fill;
 use super::round::Round;
-use super::sweep::{Manner, Sweep};
+use super::sweep::{Sweep, Swept};
 use crate::penalty::Duality;
 use crate::real::Real;
 use crate::run::{End, Run};
@@ -16,19 +17,16 @@ const MAX_SWEEPS: usize = 2000;
 impl<T: Real, S, W: Sweep<T>> WorkingSet<T, S, W> {
     /// `progress` is the share of its violation that the last round left.
     pub(super) async fn minimise(&mut self, run: &mut Run<'_, T>, progress: T) -> Result<(), End> {
-        let mut round = Round::new(self.model, run, progress);
-        let (mut active, mut free, mut since_full) = (0, run.verdict.survey.free.min(self.model.len), 0usize);
-        // Samples are often alike or sorted by class, and need a new order for each sweep. So do
-        // features with a part in common, at first. Then a fixed order lets extrapolation work.
+        let (mut round, mut agenda) = (Round::new(self.model, run, progress), Agenda::new(self.model, run));
         let extrapolates = !W::CONSTRAINED && !run.is_dual();
-        let (mut shuffles, mut mean_gain) = (!extrapolates || run.objective.blocks.widest == 1, T::ZERO);
         self.anderson.forget();
         for sweeps in 0..MAX_SWEEPS {
-            let (fill, newton) = self.choose_tools(run, &round, free, sweeps == 0);
+            let (fill, newton) = self.choose_tools(run, &round, agenda.free, sweeps == 0);
             if let Some(fill) = fill {
                 self.model.switch_to_gram(run, fill, sweeps > 0).await;
+                self.gram_credit = 0;
                 // The fill has used the list of active blocks as scratch.
-                (self.gram_credit, active) = (0, 0);
+                agenda.reopen();
             }
             if newton {
                 let entry = if self.model.uses_gram { round.rates.step / 8 } else { round.entry };
@@ -37,50 +35,48 @@ impl<T: Real, S, W: Sweep<T>> WorkingSet<T, S, W> {
                 if stepped.solved && run.at.duality != Duality::Nonconvex {
                     break;
                 }
-                (active, round.spent) = (0, round.spent.saturating_add(stepped.time));
+                round.spent = round.spent.saturating_add(stepped.time);
+                agenda.reopen();
                 self.anderson.forget();
             }
 
-            // Blocks that rest are left out, and looked at again when that has saved enough.
-            let full = active == 0 || since_full >= 3 * self.model.len;
-            let count = if full { self.list_all(run) } else { active };
-            // Samples that are far fewer than the features are nearly independent, so those whose
-            // steps gain little can wait for the next full sweep.
-            let is_choosy = run.is_dual() && 2 * free < run.at.state.len();
-            let manner = Manner { shuffles, least_gain: is_choosy.then_some(mean_gain / T::of(32.0)) };
+            let (count, manner) = agenda.next(self.model, run);
             let swept = self.sweep.sweep(self.model, run, count, manner).await?;
-            (active, mean_gain) = (swept.active, swept.violation / T::count(swept.active + 1));
-            free = if full || !is_choosy { swept.free } else { free };
-            since_full = if full { 0 } else { since_full + count * run.objective.blocks.widest };
+            agenda.record(run, &swept);
+            self.account(&mut round, &swept, agenda.is_degenerate(run));
             run.count_steps(swept.steps);
 
-            let rate = if self.model.uses_gram { round.gram_rate } else { round.rates.column };
-            let time = swept.work as u64 * rate
-                + round.rates.step * count as u64 * if swept.is_paired { 3 } else { 1 };
-            round.record(time, swept.violation);
-            // Sweeps barely move a dual that keeps more free samples than it has features.
-            let lingers = (1..=free + free / 16).contains(&run.verdict.survey.free);
-            let is_degenerate = run.is_dual() && free > run.at.state.len() && lingers;
-            self.newton.earn(if is_degenerate { 6 * time } else { time });
-            if let Some(offer) = round.gram.filter(|_| !self.model.uses_gram) {
-                self.gram_credit = self.gram_credit.saturating_add(time / 16 * offer.sixteenths_saved);
-            }
             if round.is_stuck() || run.out_of_epochs() {
                 break;
             }
             if round.is_over(swept.violation) {
                 // The pass that follows looks at the resting blocks anyway, but a dual's costs far more.
-                if full || (extrapolates && !round.is_final(swept.violation)) {
+                if agenda.was_full || (extrapolates && !round.is_final(swept.violation)) {
                     break;
                 }
-                active = 0;
-            } else if extrapolates && shuffles {
-                (shuffles, active) = if round.is_brisk() { (true, active) } else { (false, 0) };
+                agenda.reopen();
+            } else if extrapolates && agenda.shuffles {
+                if !round.is_brisk() {
+                    agenda.shuffles = false;
+                    agenda.reopen();
+                }
             } else if extrapolates && self.anderson.extrapolate(self.model, run) {
                 self.model.try_work(run).await;
             }
         }
         Ok(())
+    }
+
+    /// Counts a sweep's time towards the round's end and the tools' prices.
+    fn account(&mut self, round: &mut Round<T>, swept: &Swept<T>, is_degenerate: bool) {
+        let rate = if self.model.uses_gram { round.gram_rate } else { round.rates.column };
+        let steps = swept.steps as u64 * if swept.is_paired { 3 } else { 1 };
+        let time = swept.work as u64 * rate + steps * round.rates.step;
+        round.record(time, swept.violation);
+        self.newton.earn(if is_degenerate { 6 * time } else { time });
+        if let Some(offer) = round.gram.filter(|_| !self.model.uses_gram) {
+            self.gram_credit = self.gram_credit.saturating_add(time / 16 * offer.sixteenths_saved);
+        }
     }
 
     /// Whether to fill the Gram matrix now, and whether to take a Newton step.
@@ -116,16 +112,5 @@ impl<T: Real, S, W: Sweep<T>> WorkingSet<T, S, W> {
             is_due
         });
         (gram.map(|offer| offer.fill), newton)
-    }
-
-    /// Lists every block's first slot in the model's `order`. Returns their number.
-    fn list_all(&mut self, run: &Run<T>) -> usize {
-        let (mut count, mut slot) = (0, 0);
-        while slot < self.model.len {
-            self.model.order[count] = slot as u32;
-            slot += self.model.block(run, slot).len();
-            count += 1;
-        }
-        count
     }
 }

@@ -5,6 +5,7 @@
 //! coordinates or Anderson extrapolation. Unless `f` is a quadratic, this is a prox-Newton method.
 //! Every choice follows from shapes and counted work.
 
+mod agenda;
 mod anderson;
 mod block;
 mod copies;
