@@ -44,6 +44,7 @@ test-c: $(C_TESTS) $(C_EXAMPLES) dist/host/libcoordstep.so
 	done
 	tests/c/symbols.sh $(C_LIBRARY) dist/host/libcoordstep.so $(C_TESTS:=.o) $(C_BUILD)/f*/support.o
 	python3 tests/c/abi.py
+	sed -n '/^```c$$/,/^```$$/{/^```/!p;}' README.md | diff c-examples/lasso.c -
 	$(PRINT_HEADER) | diff include/coordstep.h - || { echo 'The header is stale: run `make header`.'; exit 1; }
 
 lint::

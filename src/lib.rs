@@ -48,6 +48,10 @@ mod workspace;
 #[doc = include_str!("../docs/guide.md")]
 struct Guide;
 
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
+
 pub use blocks::{Block, Blocks};
 pub use constraint::{Constraint, PairMessage, pair_step};
 pub use error::{Argument, Error, ErrorKind};

@@ -125,8 +125,15 @@ impl Random {
         T::count((self.0.next_u32() >> 8) as usize) * T::of(1.0 / 16_777_216.0)
     }
 
+    /// Shuffles a long list in short runs, whose data lies together in memory.
     pub fn shuffle(&mut self, items: &mut [u32]) {
-        (1..items.len()).rev().for_each(|last| items.swap(last, self.below(last + 1)));
+        let run = (items.len() / 256).clamp(1, 16);
+        let skipped = self.below(items.len() % run + 1);
+        let items = &mut items[skipped..];
+        for last in (1..items.len() / run).rev() {
+            let other = self.below(last + 1);
+            (0..run).for_each(|k| items.swap(last * run + k, other * run + k));
+        }
     }
 }
 

@@ -64,20 +64,9 @@ impl<T: Real> Sweep<T> for Coordinates {
         manner: Manner<T>,
     ) -> Result<Swept<T>, End> {
         if manner.shuffles {
-            shuffle(&mut self.shuffler, &mut model.order[..count]);
+            self.shuffler.shuffle(&mut model.order[..count]);
         }
         sweep_coordinates(model, run, count, manner, &mut ()).await
-    }
-}
-
-/// A long order is shuffled in short runs, whose data lies together in memory.
-pub fn shuffle(random: &mut Random, order: &mut [u32]) {
-    let run = (order.len() / 256).clamp(1, 16);
-    let skipped = random.below(order.len() % run + 1);
-    let order = &mut order[skipped..];
-    for last in (1..order.len() / run).rev() {
-        let other = random.below(last + 1);
-        (0..run).for_each(|k| order.swap(last * run + k, other * run + k));
     }
 }
 

@@ -6,7 +6,7 @@
 
 use super::model::Model;
 use super::pairs::Pairs;
-use super::sweep::{Coupling, Manner, Sweep, Swept, shuffle, sweep_coordinates};
+use super::sweep::{Coupling, Manner, Sweep, Swept, sweep_coordinates};
 use crate::penalty::Term;
 use crate::real::Real;
 use crate::run::{End, Run};
@@ -66,7 +66,7 @@ impl<T: Real> Sweep<T> for Tethered<T> {
         count: usize,
         manner: Manner<T>,
     ) -> Result<Swept<T>, End> {
-        shuffle(&mut self.shuffler, &mut model.order[..count]);
+        self.shuffler.shuffle(&mut model.order[..count]);
         if count < LEAST_COUNT || self.idle >= PATIENCE || are_alike(model, run).await {
             (self.least, self.idle) = (T::INF, 0);
             return self.pairs.sweep(model, run, count, manner).await;
