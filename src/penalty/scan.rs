@@ -113,7 +113,9 @@ pub fn nominate<T: Real, R: Rule<T> + ?Sized>(
         |weights, gradient, metric| weights.stay_below(gradient, metric, bar.get()),
         #[inline(always)]
         |block, x, gradient, metric| {
-            let urgency = if free_first && rule.is_free(block, x) {
+            // As in the survey, which has made room for them, blocks that rest do not count as free.
+            let is_free = rule.is_free(block, x) && !rule.rests(block, x, gradient, T::ONE);
+            let urgency = if free_first && is_free {
                 T::INF
             } else {
                 rule.urgency(block, x, gradient, block_curvature(metric), scratch)

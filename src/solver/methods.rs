@@ -46,7 +46,9 @@ impl<T: Real> Method<T> {
             }
             (_, Some(_)) => Self::greedy_pairs(),
             (Form::Factored { matrix, samples: Some(samples), .. }, None)
-                if !smooth.outline().smooth || (!matrix.has_columns() && may_have_dual()) =>
+                if !smooth.outline().smooth
+                    || (!matrix.has_columns() && may_have_dual())
+                    || is_wide_ridge(problem) =>
             {
                 match (smooth.outline().intercept, samples.loss.traits().conjugate) {
                     (false, _) => Self::dual_working_set(),
@@ -147,6 +149,21 @@ impl<T: Real> Method<T> {
     pub const fn random_pairs() -> Self {
         Self { build: build::<T, RandomPairs<T>> }
     }
+}
+
+/// Whether a ridge classifier's dual is no larger than twice the problem, and has exact coordinate steps. Every
+/// coordinate is free then, so the primal working set could skip nothing.
+fn is_wide_ridge<T: Real>(problem: &Problem<T>) -> bool {
+    let (Some(model), Some(net)) = (problem.smooth.as_linear(), problem.penalty.as_elastic_net()) else {
+        return false;
+    };
+    let is_wide = model.matrix.columns() >= model.matrix.rows() / 2;
+    is_wide
+        && model.classifies
+        && net.is_uniform()
+        && net.l1 == T::ZERO
+        && model.loss.traits().conjugate.is_some()
+        && Dual::new(problem).is_ok()
 }
 
 impl<T: Real> Default for Method<T> {

@@ -2,7 +2,8 @@
 
 use crate::support::{Case, Data, INF, Judge, Loss, Penalty, Random, Setup, Width, catalogue, d};
 use coordstep::{
-    Change, ErrorKind, Matrix, Method, Options, Path, Predictor, Problem, Solver, Status, alpha_max,
+    Change, ElasticNet, ErrorKind, Matrix, Method, Options, Path, Predictor, Problem, Solver, Status,
+    alpha_max,
 };
 
 fn largest_alpha<T: Width>(case: &Case, setup: &Setup) -> Result<f64, coordstep::Error> {
@@ -194,4 +195,19 @@ fn predictions_labels_and_probabilities() -> Result<(), coordstep::Error> {
         );
     }
     Ok(())
+}
+
+/// Such coordinates are free, and must not take the places of those that have to move.
+#[test]
+fn coordinates_without_a_gradient_do_not_crowd_the_working_set() {
+    let (idle, n) = (300, 400);
+    let (ones, q): (Vec<f64>, Vec<f64>) = (0..n).map(|j| (1.0, if j < idle { 0.0 } else { -3.0 })).unzip();
+    let smooth = coordstep::Quadratic::new(Matrix::diagonal(&ones).unwrap(), &q);
+    for net in [ElasticNet::l2(1.0), ElasticNet::l2(1.0).with_bounds(&[-9.0], &[9.0])] {
+        let mut workspace = vec![0; 1 << 20];
+        let problem = Problem::new(smooth, net);
+        let mut solver = Solver::new(&problem, Method::auto(), &Options::default(), &mut workspace).unwrap();
+        assert_eq!(solver.solve().unwrap().status, Status::Converged);
+        assert!(solver.x().iter().zip(&q).all(|(x, q)| (x + q / 2.0).abs() < 1e-9));
+    }
 }

@@ -7,7 +7,7 @@ use crate::real::Real;
 use crate::run::Run;
 use crate::smooth::Form;
 
-const MAX_HALVINGS: usize = 8;
+const MAX_HALVINGS: usize = 14;
 
 /// What a round started from, and what it expects.
 #[derive(Clone, Copy)]
@@ -23,27 +23,30 @@ impl<T: Real, S, W: Sweep<T>> WorkingSet<T, S, W> {
     /// Measures the new point. It halves the last round's step until the objective falls, and adapts
     /// the damping to how that went.
     pub(super) async fn descend(&mut self, run: &mut Run<'_, T>, last: Option<Outcome<T>>) {
-        for halvings in 0.. {
-            run.measure().await;
-            let Some(last) = last else { return };
-            let penalty_change = self.model.penalty_change(run, &self.model.origin);
-            let (change, noise) = (run.evaluation.value - last.value + penalty_change, noise(run));
-            if change <= noise || halvings > MAX_HALVINGS {
-                if halvings == 0 {
-                    self.damping /= T::of(8.0);
-                }
-                if let (0, false, Some(predicted)) = (halvings, W::CONSTRAINED, last.predicted) {
-                    self.model
-                        .stride_on(
-                            run,
-                            (change + T::of(16.0) * noise) / (predicted + penalty_change).at_most(-noise),
-                        )
-                        .await;
-                }
-                return;
-            }
-            self.damping = (T::of(4.0) * self.damping).within(T::of(1e-3), T::ONE);
+        run.measure().await;
+        let Some(last) = last else { return };
+        let (noise, mut halvings) = (noise(run), 0);
+        let mut change = self.model.change_since(run, last);
+        while (change > noise || change.is_nan()) && halvings <= MAX_HALVINGS {
             self.model.retreat(run, if halvings < MAX_HALVINGS { T::HALF } else { T::ZERO });
+            run.measure().await;
+            (change, halvings) = (self.model.change_since(run, last), halvings + 1);
+        }
+        // Damping slows a loss with kinks, so it is kept for when halving is not enough.
+        if halvings > MAX_HALVINGS / 2 {
+            self.damping = (T::of(16.0) * self.damping).within(T::of(1e-3), T::ONE);
+        } else if halvings == 0 {
+            self.damping /= T::of(8.0);
+        }
+        if let (0, false, Some(predicted)) = (halvings, W::CONSTRAINED, last.predicted) {
+            // A loss that flattens, as the logistic does while the classes come apart, gains more
+            // than predicted, and more still from a longer step.
+            let predicted = predicted + self.model.penalty_change(run, &self.model.origin);
+            let ratio = (change + T::of(16.0) * noise) / predicted.at_most(-noise);
+            let extra = (T::of(6.0) * (ratio - T::ONE)).at_most(T::ONE);
+            if extra > T::of(0.25) {
+                self.model.try_stride(run, extra).await;
+            }
         }
     }
 }
@@ -69,26 +72,28 @@ impl<T: Real> Model<T> {
         self.drift *= share;
     }
 
-    /// Tries a longer step if this one gained clearly more than predicted, by `ratio`. That happens
-    /// where the loss flattens, as the logistic loss does while the classes come apart.
-    async fn stride_on(&mut self, run: &mut Run<'_, T>, ratio: T) {
-        let (extra, value) = ((T::of(6.0) * (ratio - T::ONE)).at_most(T::ONE), run.evaluation.value);
-        if extra > T::of(0.25) {
-            for slot in 0..self.len {
-                let x = run.at.x[self.coordinate(slot)];
-                self.work[slot] = x + extra * (x - self.origin[slot]);
-            }
-            self.confine_work(run);
-            if !self.work[..self.len].iter().all(|value| value.finite()) {
-                return;
-            }
+    /// The objective's change over the last round.
+    fn change_since(&self, run: &Run<T>, last: Outcome<T>) -> T {
+        run.evaluation.value - last.value + self.penalty_change(run, &self.origin)
+    }
+
+    /// Adds this share of the round's step, if that lowers the objective.
+    async fn try_stride(&mut self, run: &mut Run<'_, T>, extra: T) {
+        for slot in 0..self.len {
+            let x = run.at.x[self.coordinate(slot)];
+            self.work[slot] = x + extra * (x - self.origin[slot]);
+        }
+        self.confine_work(run);
+        if !self.work[..self.len].iter().all(|value| value.finite()) {
+            return;
+        }
+        let value = run.evaluation.value;
+        self.swap_work(run);
+        run.measure().await;
+        let gains = run.evaluation.value + self.penalty_change(run, &self.work) < value;
+        if !gains {
             self.swap_work(run);
             run.measure().await;
-            let gains = run.evaluation.value + self.penalty_change(run, &self.work) < value;
-            if !gains {
-                self.swap_work(run);
-                run.measure().await;
-            }
         }
     }
 }
