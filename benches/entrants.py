@@ -120,7 +120,7 @@ def lasso(problem: Problem) -> Iterator[Entrant]:
         return
     if tall:
         gram = {"max_iter": EPOCHS, "copy_X": False, "precompute": True}
-        yield estimator("scikit-learn (Gram)", Lasso, X, y, **gram, **common)
+        yield estimator("scikit-learn, precompute", Lasso, X, y, **gram, **common)
     lars = LassoLars(max_iter=EPOCHS, fit_path=False, **common)
     yield Entrant("scikit-learn (LARS)", lambda _: (lars.fit(X, y).coef_.ravel(), 0.0), iterative=False)
 

@@ -35,6 +35,14 @@ impl<T: Real> Curve<T> for Logistic {
         }
     }
 
+    /// The gap is a relative entropy. Its curvature bounds it without logarithms, tightly as `shrink`
+    /// nears one, and so does its chord.
+    fn fenchel_gap(&self, _: T, margin: T, shrink: T) -> T {
+        let (odds, loss) = (exp_of_negative(-margin.magnitude()), T::ONE - margin.at_most(T::ZERO));
+        let against = if margin < T::ZERO { T::ONE / odds } else { odds };
+        (T::ONE - shrink) * ((T::ONE - shrink) * against / (T::TWO * shrink)).min(loss)
+    }
+
     /// The negative entropy of the probability `−u`.
     fn conjugate(&self, _: T, u: T) -> T {
         let p = (-u).within(T::ZERO, T::ONE);

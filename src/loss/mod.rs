@@ -64,6 +64,12 @@ trait Curve<T: Real>: Sync {
         self.traits(parameter).conjugate.map_or(T::INF, |c| (c.linear + T::HALF * c.curvature * u) * u)
     }
 
+    /// `φ(t) + φ*(u) − t·u` at `u = shrink·φ′(t)`, or a close upper bound.
+    fn fenchel_gap(&self, parameter: T, t: T, shrink: T) -> T {
+        let Local { value, slope, .. } = self.at(parameter, t);
+        value + self.conjugate(parameter, shrink * slope) - t * (shrink * slope)
+    }
+
     /// See [`Samples::evaluate`].
     fn evaluate(
         &self,

@@ -40,8 +40,7 @@ impl<T: Real> Samples<'_, T> {
     pub fn fenchel_gap(&self, state: &[T], shrink: T) -> T {
         Sum::of(state.iter().enumerate().map(|(i, &state)| {
             let t = broadcast(self.labels, i, T::ONE) * state;
-            let Local { value, slope, .. } = self.loss.at(t);
-            let gap = value + self.loss.conjugate(shrink * slope) - t * (shrink * slope);
+            let gap = self.loss.curve().fenchel_gap(self.loss.parameter, t, shrink);
             gap.at_least(T::ZERO).weighted(broadcast(self.weights, i, T::ONE))
         }))
     }

@@ -57,10 +57,10 @@ impl<T: Real> Agenda<T> {
         (self.active, self.mean_gain) = (swept.active, swept.violation / T::count(swept.active + 1));
     }
 
-    /// Samples that are far fewer than the features are nearly independent, so those whose steps
-    /// gain little can wait for the next full sweep.
+    /// Few long columns are nearly independent, so those whose steps gain little can wait for the next
+    /// full sweep. That would upset extrapolation, which an exact primal model soon turns to.
     fn is_choosy(&self, run: &Run<T>) -> bool {
-        run.is_dual() && 2 * self.free < run.at.state.len()
+        self.shuffles && (run.is_dual() || run.is_reweighted()) && 2 * self.free < run.at.state.len()
     }
 
     /// Whether a dual keeps more free samples than it has features. Sweeps barely move it then.
