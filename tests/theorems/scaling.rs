@@ -60,7 +60,8 @@ impl Data {
 
 /// The work an epoch, and the least and the recommended workspace.
 fn costs(problem: &Problem<f64>, method: Method<f64>) -> [f64; 3] {
-    let options = for_epochs(10, 0);
+    // Enough epochs that it matters little where the default method's rounds happen to end.
+    let options = for_epochs(25, 0);
     let (size, report) =
         (Solver::workspace_size(problem, method, &options).unwrap(), solve(problem, method, &options).report);
     [report.work as f64 / f64::from(report.epochs.max(1)), size.minimum as f64, size.recommended as f64]
