@@ -40,7 +40,7 @@ class Classifier(ClassifierMixin, LinearEstimator):
     def _walks_samples(self, X: Any, loss: str, l1_ratio: float) -> bool:
         """Whether the library would rather solve the dual, which takes sparse data by rows."""
         is_wide = sp.issparse(X) and X.ndim == 2 and X.shape[1] >= X.shape[0] // 2
-        is_ridge = l1_ratio == 0 and self.penalty_factor is None and not self.positive and self.C != inf
+        is_ridge = l1_ratio == 0 and self.penalty_factor is None and not self.positive and inf != self.C
         return loss == "hinge" or (loss == "squared_hinge" and self.method == "auto" and is_wide and is_ridge)
 
     def fit(self, X: MatrixLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
