@@ -6,7 +6,7 @@ use crate::error::{Argument, ErrorKind, Result};
 use crate::matrix::MAX_DIMENSION;
 use crate::penalty::{Penalty, Rule};
 use crate::real::Real;
-use crate::smooth::{BlockBound, Oracle, Smooth, block_bound};
+use crate::smooth::{BlockBound, Oracle, Smooth, block_bound, bound_room};
 
 /// Minimise `f(x) + Σ Ψ_i(x_i)`, optionally subject to `aᵀx = b`.
 ///
@@ -87,4 +87,11 @@ pub struct Objective<'a, T: Real> {
     pub blocks: Partition<'a>,
     pub block_bound: Option<BlockBound<T>>,
     pub constraint: Option<&'a Constraint<'a, T>>,
+}
+
+impl<T: Real> Objective<'_, T> {
+    /// The values of scratch with which the blocks' Lipschitz constants can be found tightly.
+    pub fn bound_room(&self) -> usize {
+        bound_room(self.smooth, &self.blocks)
+    }
 }

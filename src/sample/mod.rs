@@ -126,6 +126,7 @@ impl Random {
     }
 
     /// Shuffles a long list in short runs, whose data lies together in memory.
+    #[inline(never)]
     pub fn shuffle(&mut self, items: &mut [u32]) {
         let run = (items.len() / 256).clamp(1, 16);
         let skipped = self.below(items.len() % run + 1);

@@ -1,10 +1,9 @@
 //! Upper bounds on a block's Lipschitz constant. Power iteration alone would underestimate it.
 
 use super::{Form, Oracle};
-use crate::blocks::Block;
+use crate::blocks::{Block, Partition};
 use crate::kernel::Kernel;
 use crate::matrix::Matrix;
-use crate::problem::Objective;
 use crate::real::{Real, broadcast, norm};
 
 /// The widest block of a sparse matrix whose Gram matrix is worth forming.
@@ -48,16 +47,13 @@ impl<T: Real> GramBound<T> {
     }
 }
 
-impl<T: Real> Objective<'_, T> {
-    /// The values of scratch that [`block_bound`] can put to use on these blocks.
-    pub fn bound_room(&self) -> usize {
-        let widest = self.blocks.widest;
-        let gram = |size: usize| if size > 1 { size.saturating_mul(size + 2) } else { 0 };
-        match wide_and_sparse(self.smooth, widest) {
-            Some(matrix) if self.blocks.count == 1 => matrix.rows().saturating_add(widest),
-            Some(matrix) => matrix.rows().saturating_add(widest).max(gram(WIDEST_GRAM)),
-            None => gram(widest),
-        }
+/// The values of scratch that [`block_bound`] can put to use on these blocks.
+pub fn bound_room<T: Real>(smooth: &dyn Oracle<T>, blocks: &Partition) -> usize {
+    let gram = |size: usize| if size > 1 { size.saturating_mul(size + 2) } else { 0 };
+    match wide_and_sparse(smooth, blocks.widest) {
+        Some(matrix) if blocks.count == 1 => matrix.rows().saturating_add(blocks.widest),
+        Some(matrix) => matrix.rows().saturating_add(blocks.widest).max(gram(WIDEST_GRAM)),
+        None => gram(blocks.widest),
     }
 }
 

@@ -33,6 +33,7 @@ impl<T: Real> Agenda<T> {
     }
 
     /// Readies the model's `order` for a sweep. Returns the number of blocks, and the manner.
+    #[inline(never)]
     pub fn next(&mut self, model: &mut Model<T>, run: &Run<T>) -> (usize, Manner<T>) {
         self.was_full = self.active == 0 || self.since_full >= 3 * model.len;
         if self.was_full {
@@ -48,6 +49,7 @@ impl<T: Real> Agenda<T> {
         (self.active, Manner { shuffles: self.shuffles, least_gain })
     }
 
+    #[inline(never)]
     pub fn record(&mut self, run: &Run<T>, swept: &Swept<T>) {
         if self.was_full || !self.is_choosy(run) {
             self.free = swept.free;

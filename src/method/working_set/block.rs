@@ -75,6 +75,7 @@ impl<T: Real> Model<T> {
     }
 
     /// Writes a prox-gradient step's result to the block scratch. Returns the curvature along the step.
+    #[inline(never)]
     fn propose(&self, run: &mut Run<T>, block: Block, curvature: T) -> T {
         for (k, j) in block.range().enumerate() {
             run.at.block[k] = run.at.x[j] - self.work[k] / curvature;
@@ -96,6 +97,7 @@ impl<T: Real> Model<T> {
     }
 
     /// Writes the block's gradient to `work`. Returns the work done.
+    #[inline(never)]
     fn block_gradient(&mut self, run: &Run<T>, slot: usize, size: usize) -> usize {
         let (hessian, mut out, mut work) = (run.hessian(), core::mem::take(&mut self.work), 0);
         if let Some((matrix, first)) = self.adjoining(&hessian, slot, size) {
@@ -120,6 +122,7 @@ impl<T: Real> Model<T> {
     }
 
     /// Moves the block to the values in the block scratch. Returns the work done.
+    #[inline(never)]
     fn set_block(&mut self, run: &mut Run<T>, slot: usize, size: usize) -> usize {
         if self.adjoining(&run.hessian(), slot, size).is_none() {
             return (0..size).map(|k| self.set(run, slot + k, run.at.block[k])).sum();

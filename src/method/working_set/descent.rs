@@ -61,6 +61,7 @@ fn noise<T: Real>(run: &Run<T>) -> T {
 
 impl<T: Real> Model<T> {
     /// Keeps only this share of the round's step.
+    #[inline(never)]
     fn retreat(&mut self, run: &mut Run<T>, share: T) {
         for slot in 0..self.len {
             let (x, origin) = (&mut run.at.x[self.coordinate(slot)], self.origin[slot]);

@@ -63,6 +63,7 @@ impl<T: Real> Probe<T> {
 
 impl<T: Real> Model<T> {
     /// Finds the rows' weights at the present point. Returns whether they are as they always are.
+    #[inline(never)]
     pub fn weigh(&mut self, run: &mut Run<T>, damping: T) -> bool {
         let Form::Factored { samples: Some(samples), scale, exact, .. } = run.form else { return true };
         self.total = T::ONE / scale;
@@ -122,6 +123,7 @@ impl<T: Real> Model<T> {
     }
 
     /// Finds a new slot's mean and curvature. Returns the work done.
+    #[inline(never)]
     fn describe(&mut self, run: &Run<T>, slot: usize) -> usize {
         let (hessian, mut work) = (run.hessian(), 1);
         if !self.means.is_empty() {

@@ -17,7 +17,8 @@ const MAX_SWEEPS: usize = 2000;
 impl<T: Real, S, W: Sweep<T>> WorkingSet<T, S, W> {
     /// `progress` is the share of its violation that the last round left.
     pub(super) async fn minimise(&mut self, run: &mut Run<'_, T>, progress: T) -> Result<(), End> {
-        let (mut round, mut agenda) = (Round::new(self.model, run, progress), Agenda::new(self.model, run));
+        let mut round = Round::new(self.model, run, progress);
+        let mut agenda = Agenda::new(self.model, run);
         let extrapolates = !W::CONSTRAINED && !run.is_dual();
         self.anderson.forget();
         for sweeps in 0..MAX_SWEEPS {
@@ -68,6 +69,7 @@ impl<T: Real, S, W: Sweep<T>> WorkingSet<T, S, W> {
     }
 
     /// Counts a sweep's time towards the round's end and the tools' prices.
+    #[inline(never)]
     fn account(&mut self, round: &mut Round<T>, swept: &Swept<T>, is_degenerate: bool) {
         let rate = if self.model.uses_gram { round.gram_rate } else { round.rates.column };
         let steps = swept.steps as u64 * if swept.is_paired { 3 } else { 1 };
@@ -80,6 +82,7 @@ impl<T: Real, S, W: Sweep<T>> WorkingSet<T, S, W> {
     }
 
     /// Whether to fill the Gram matrix now, and whether to take a Newton step.
+    #[inline(never)]
     fn choose_tools(
         &self,
         run: &Run<T>,

@@ -4,6 +4,8 @@
 //! it: by coordinate sweeps, on a Gram matrix where that is cheaper, with Newton steps on the free
 //! coordinates or Anderson extrapolation. Unless `f` is a quadratic, this is a prox-Newton method.
 //! Every choice follows from shapes and counted work.
+//!
+//! Many helpers are never inlined, since their locals would add up in the future's one stack frame.
 
 mod agenda;
 mod anderson;

@@ -144,12 +144,14 @@ impl<T: Real> Model<T> {
 
     /// Ends a round: the intercept takes its best value in the model. Returns the model's change of
     /// `f`, if that may differ from the true one.
+    #[inline(never)]
     pub fn finish(&self, run: &mut Run<T>) -> Option<T> {
         run.at.x.get_mut(run.outline.coordinates).into_iter().for_each(|intercept| *intercept -= self.drift);
         run.is_reweighted().then(|| self.value(run).0)
     }
 
     /// Keeps the point in `work` on the pieces of the penalty where `x` is. A block at rest stays.
+    #[inline(never)]
     pub fn confine_work(&mut self, run: &Run<T>) {
         let (penalty, mut slot) = (run.objective.penalty, 0);
         while slot < self.len {
@@ -203,6 +205,7 @@ impl<T: Real> Model<T> {
     }
 
     /// How much the penalty has risen since the slots held `earlier`, less its rounding error.
+    #[inline(never)]
     pub fn penalty_change(&self, run: &Run<T>, earlier: &[T]) -> T {
         let (penalty, mut change, mut slot) = (run.objective.penalty, T::ZERO, 0);
         while slot < self.len {

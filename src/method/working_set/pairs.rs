@@ -88,7 +88,8 @@ fn message<T: Real>(model: &Model<T>, run: &Run<T>, slot: usize) -> (PairMessage
 
 /// The exact step on two slots, or on one that the constraint does not involve. Returns the work done.
 fn step<T: Real>(model: &mut Model<T>, run: &mut Run<T>, slots: [usize; 2], violation: &mut T) -> usize {
-    let [(first, first_work), (second, second_work)] = slots.map(|slot| message(model, run, slot));
+    let (first, first_work) = message(model, run, slots[0]);
+    let (second, second_work) = message(model, run, slots[1]);
     let alone = slots[0] == slots[1];
     if !alone && first.prices().1 >= second.prices().0 {
         return first_work + second_work;

@@ -26,12 +26,13 @@ pub struct Round<T> {
     /// The least violation so far, and the sweeps since.
     least: T,
     idle: usize,
-    /// The least violation and the time spent, after each of the last sweeps.
-    history: [(T, u64); MEMORY],
+    /// The least violation after each of the last sweeps, and that sweep's time.
+    history: [(T, u32); MEMORY],
     sweeps: usize,
 }
 
 impl<T: Real> Round<T> {
+    #[inline(never)]
     pub fn new(model: &Model<T>, run: &Run<T>, progress: T) -> Self {
         let (verdict, tolerance, rates) =
             (run.verdict, run.shared.limits.get().tolerance, Rates::new(model, run));
@@ -73,14 +74,16 @@ impl<T: Real> Round<T> {
         self.spent = self.spent.saturating_add(time);
         (self.least, self.idle) =
             if violation < self.least { (violation, 0) } else { (self.least, self.idle + 1) };
-        self.history[self.sweeps % MEMORY] = (self.least, self.spent);
+        self.history[self.sweeps % MEMORY] = (self.least, time.min(u32::MAX.into()) as u32);
         self.sweeps += 1;
     }
 
     /// Whether sweeps alone, at their recent rate, would reach the last goal within this time.
+    #[inline(never)]
     pub fn ends_within(&self, time: u64) -> bool {
-        let (earlier, then) = self.history[if self.sweeps < MEMORY { 0 } else { self.sweeps % MEMORY }];
-        let (mut violation, stretch) = (self.least, (self.spent - then).max(1));
+        let (earlier, before) = self.history[if self.sweeps < MEMORY { 0 } else { self.sweeps % MEMORY }];
+        let recent = self.history.iter().map(|&(_, time)| u64::from(time)).sum::<u64>();
+        let (mut violation, stretch) = (self.least, (recent - u64::from(before)).max(1));
         (0..(time / stretch).min(16)).for_each(|_| violation *= self.least / earlier);
         self.sweeps > 1 && violation <= self.last_goal
     }

@@ -12,6 +12,7 @@ pub struct Signature<T> {
 
 impl<T: Real> Signature<T> {
     /// Of the point just measured.
+    #[inline(never)]
     pub fn of(run: &Run<T>) -> Self {
         let slopes = if run.at.slopes.is_empty() { &run.at.state } else { &run.at.slopes };
         // A few hundred are enough: a false match costs one wasted round.

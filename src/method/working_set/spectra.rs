@@ -44,6 +44,7 @@ impl<T: Real> Spectra<T> {
     }
 
     /// Decomposes that Hessian, which has this trace, if there is room. Returns the largest eigenvalue.
+    #[inline(never)]
     pub fn decompose_if(
         &mut self,
         pays: bool,
@@ -68,6 +69,7 @@ impl<T: Real> Spectra<T> {
     }
 
     /// Writes the minimiser for the Hessian plus `ridge·I` to `out`. Returns the curvature along the step.
+    #[inline(never)]
     pub fn minimise(
         &mut self,
         slot: usize,

@@ -67,11 +67,12 @@ impl<T: Real> Sweep<T> for Tethered<T> {
         manner: Manner<T>,
     ) -> Result<Swept<T>, End> {
         self.shuffler.shuffle(&mut model.order[..count]);
-        if count < LEAST_COUNT || self.idle >= PATIENCE || are_alike(model, run).await {
+        if count < LEAST_COUNT || self.idle >= PATIENCE || are_alike(model, run) {
             (self.least, self.idle) = (T::INF, 0);
             return self.pairs.sweep(model, run, count, manner).await;
         }
-        let mut tether = Tether::new(model, run, count).await;
+        let mut tether = Tether::new(model, run, count);
+        run.spend(SAMPLE * model.entry_work(run, model.order[0] as usize)).await;
         let swept = sweep_coordinates(model, run, count, manner, &mut tether).await?;
         // Active coordinates pay first. All of them together can, since the sweep began feasible.
         for position in 0..swept.active + model.len {
@@ -79,10 +80,7 @@ impl<T: Real> Sweep<T> for Tethered<T> {
                 break;
             }
             let slot = position.checked_sub(swept.active).unwrap_or_else(|| model.order[position] as usize);
-            let (x, term) = (run.at.x[model.coordinate(slot)], term(model, run, slot));
-            let value = (x - tether.sum).within(term.lower, term.upper);
-            tether.sum = if value == x - tether.sum { T::ZERO } else { tether.sum + (value - x) };
-            let work = model.set(run, slot, value);
+            let work = tether.pay_back(model, run, slot);
             run.spend(1 + work).await;
         }
         (self.least, self.idle) =
@@ -93,13 +91,13 @@ impl<T: Real> Sweep<T> for Tethered<T> {
 
 /// Whether the first few samples have most of their length in common, as uncentred data has. That part
 /// shortens single steps, and cancels in a pair's.
-async fn are_alike<T: Real>(model: &Model<T>, run: &Run<'_, T>) -> bool {
+#[inline(never)]
+fn are_alike<T: Real>(model: &Model<T>, run: &Run<T>) -> bool {
     let (mut shared, mut whole) = (T::ZERO, T::ZERO);
     for pair in model.order[..SAMPLE].chunks(2) {
         let (a, b) = (pair[0] as usize, pair[1] as usize);
         shared += T::TWO * model.entry(run, a, b);
         whole += model.curvature[a] + model.curvature[b];
-        run.spend(2 * model.entry_work(run, a)).await;
     }
     shared > T::of(0.75) * whole
 }
@@ -109,16 +107,25 @@ fn term<T: Real>(model: &Model<T>, run: &Run<T>, slot: usize) -> Term<T> {
 }
 
 impl<T: Real> Tether<T> {
+    /// Takes as much of the sum off one slot as its bounds allow. Returns the work done.
+    #[inline(never)]
+    fn pay_back(&mut self, model: &mut Model<T>, run: &mut Run<T>, slot: usize) -> usize {
+        let (x, term) = (run.at.x[model.coordinate(slot)], term(model, run, slot));
+        let value = (x - self.sum).within(term.lower, term.upper);
+        self.sum = if value == x - self.sum { T::ZERO } else { self.sum + (value - x) };
+        model.set(run, slot, value)
+    }
+
     /// At the price that suits the first few free coordinates of the model's `order`.
-    async fn new(model: &Model<T>, run: &Run<'_, T>, count: usize) -> Self {
+    #[inline(never)]
+    fn new(model: &Model<T>, run: &Run<T>, count: usize) -> Self {
         let (mut slopes, mut found) = (T::ZERO, 0);
         for &slot in &model.order[..count] {
             if let Some(piece) =
                 term(model, run, slot as usize).piece(run.at.x[model.coordinate(slot as usize)])
             {
-                let (gradient, work) = model.gradient(run, slot as usize);
+                let (gradient, _) = model.gradient(run, slot as usize);
                 (slopes, found) = (slopes + (gradient + piece.slope), found + 1);
-                run.spend(work).await;
             }
             if found == SAMPLE {
                 break;
