@@ -22,7 +22,10 @@ command -v "${prefix}ld" >/dev/null || { echo "${prefix}ld is missing: run \`mak
 # firmware's C library and libgcc. Nothing unwinds, and the tables for it would pull in an unwinder.
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
+cp "$build/$triple/firmware/libcoordstep_ffi.a" "$scratch/rust.a"
+# rustup's library also holds such routines compiled from C, some with relocations that binutils cannot read.
+"${prefix}ar" t "$scratch/rust.a" | { grep -E '^[0-9a-f]{16}-' || true; } | xargs -r "${prefix}ar" d "$scratch/rust.a"
 "${prefix}objcopy" --wildcard --localize-symbol='__*' --localize-symbol='mem*' \
     --remove-section='.ARM.ex*' --remove-section=.eh_frame --remove-section='.llvm*' \
-    "$build/$triple/firmware/libcoordstep_ffi.a" "$scratch/rust.a"
+    "$scratch/rust.a"
 "$root/ffi/hide-symbols.sh" "$prefix" "$scratch/rust.a" "$output" -m "$emulation"
