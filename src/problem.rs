@@ -1,12 +1,13 @@
 //! The statement of a problem.
 
-use crate::blocks::{Blocks, Partition};
+use crate::blocks::Blocks;
 use crate::constraint::Constraint;
 use crate::error::{Argument, ErrorKind, Result};
 use crate::matrix::MAX_DIMENSION;
-use crate::penalty::{Penalty, Rule};
+use crate::objective::Objective;
+use crate::penalty::Penalty;
 use crate::real::Real;
-use crate::smooth::{BlockBound, Oracle, Smooth, block_bound, bound_room};
+use crate::smooth::{BlockBound, Form, Smooth, block_bound};
 
 /// Minimise `f(x) + Σ Ψ_i(x_i)`, optionally subject to `aᵀx = b`.
 ///
@@ -77,21 +78,14 @@ impl<'a, T: Real> Problem<'a, T> {
             constraint: self.constraint.as_ref(),
         })
     }
-}
 
-/// A problem as methods see it: the caller's own, or its dual.
-#[derive(Clone, Copy)]
-pub struct Objective<'a, T: Real> {
-    pub smooth: &'a dyn Oracle<T>,
-    pub penalty: &'a dyn Rule<T>,
-    pub blocks: Partition<'a>,
-    pub block_bound: Option<BlockBound<T>>,
-    pub constraint: Option<&'a Constraint<'a, T>>,
-}
-
-impl<T: Real> Objective<'_, T> {
-    /// The values of scratch with which the blocks' Lipschitz constants can be found tightly.
-    pub fn bound_room(&self) -> usize {
-        bound_room(self.smooth, &self.blocks)
+    /// The objective, if steps on its own coordinates apply.
+    pub(crate) fn primal_objective(&self) -> Result<Objective<'_, T>> {
+        let objective = self.objective()?;
+        Argument::Method.require(objective.smooth.outline().smooth, ErrorKind::NeedsSmoothLoss)?;
+        if let Form::Factored { matrix, .. } = objective.smooth.form() {
+            Argument::Matrix.require(matrix.has_columns(), ErrorKind::NeedsColumns)?;
+        }
+        Ok(objective)
     }
 }

@@ -4,10 +4,11 @@ use super::task::Task;
 use super::{BREAKDOWN, Net, Piece, Solve, positive};
 use crate::error::{Argument, ErrorKind, Result};
 use crate::kernel::Kernel;
-use crate::method::Change;
 use crate::problem::Problem;
-use crate::real::{Real, Sum};
+use crate::real::Real;
 use crate::run::End;
+use crate::scalar::Sum;
+use crate::setup::Change;
 use crate::workspace::{Arena, Buf};
 
 pub struct Descent<T: 'static, const QUADRATIC: bool> {

@@ -18,15 +18,15 @@ pub(crate) use newton::CompactNewton;
 pub(crate) use price_search::PriceSearch;
 pub(crate) use rcd::CompactRcd;
 
+use crate::engine::{Engine, Head, Restart};
 use crate::error::{Argument, Error, ErrorKind, Result};
 use crate::kernel::Kernel;
-use crate::method::{Change, Setup};
 use crate::options::{Limits, Options};
 use crate::problem::Problem;
 use crate::real::Real;
 use crate::report::{Certificate, Report, Status};
 use crate::run::{End, Verdict, Watch};
-use crate::solver::{Engine, Head, Restart};
+use crate::setup::{Change, Setup};
 use crate::workspace::{Arena, Buf, compact_structs};
 use core::cell::UnsafeCell;
 use core::ptr::NonNull;

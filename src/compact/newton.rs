@@ -12,11 +12,11 @@ use super::rows::{self, Point, Row, Shortlist};
 use super::{Piece, Routine, Solve};
 use crate::error::{Argument, ErrorKind, Result};
 use crate::kernel::Kernel;
-use crate::method::Change;
 use crate::options::Options;
 use crate::problem::Problem;
 use crate::real::Real;
 use crate::run::End;
+use crate::setup::Change;
 use crate::workspace::{Arena, Buf, LEAST_FREE};
 
 /// The violators that a round adds: this many, or as many as the factor has rows.

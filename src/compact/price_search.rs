@@ -8,13 +8,14 @@ use super::{Net, Piece, Routine, Solve, UNSUPPORTED};
 use crate::constraint::{Constraint, Excess};
 use crate::error::{Argument, Error, ErrorKind, Result};
 use crate::kernel::Kernel;
-use crate::method::Change;
 use crate::options::Options;
 use crate::penalty::Term;
 use crate::problem::Problem;
-use crate::real::{Real, Sum};
+use crate::real::Real;
 use crate::report::Status;
 use crate::run::{End, Probe, Search};
+use crate::scalar::Sum;
+use crate::setup::Change;
 use crate::smooth::{Oracle, take_diagonal};
 use crate::workspace::Arena;
 

@@ -6,11 +6,11 @@ use super::descent::Descent;
 use super::{Piece, Routine, Solve};
 use crate::error::Result;
 use crate::kernel::Kernel;
-use crate::method::Change;
 use crate::options::Options;
 use crate::problem::Problem;
 use crate::real::Real;
 use crate::sample::Random;
+use crate::setup::Change;
 use crate::workspace::Arena;
 
 /// A check costs about one epoch.

@@ -8,7 +8,8 @@ pub use exchange::{PairMessage, pair_step};
 pub(crate) use graph::check_connected;
 
 use crate::error::{Argument, ErrorKind, Result};
-use crate::real::{Real, Sum, broadcast};
+use crate::real::Real;
+use crate::scalar::{Sum, broadcast};
 
 /// The constraint `aᵀx = b`.
 #[derive(Clone, Copy, Debug)]

@@ -4,7 +4,8 @@ use crate::blocks::{Block, Partition};
 use crate::error::Result;
 use crate::loss::Parabola;
 use crate::penalty::{Duality, Piece, Rule, Term, sum_of_terms};
-use crate::real::{Real, broadcast};
+use crate::real::Real;
+use crate::scalar::broadcast;
 use crate::smooth::LinearModel;
 
 pub enum Conjugate<'a, T: Real> {

@@ -12,7 +12,9 @@ pub(crate) use risk::Risk;
 use crate::blocks::Blocks;
 use crate::constraint::Constraint;
 use crate::error::{Argument, Error, ErrorKind, Result};
-use crate::problem::{Objective, Problem};
+use crate::kernel::Kernel;
+use crate::objective::Objective;
+use crate::problem::Problem;
 use crate::real::Real;
 use conjugate::Conjugate;
 
@@ -35,11 +37,9 @@ impl<'a, T: Real> Dual<'a, T> {
     fn check(problem: &Problem<T>) -> Result {
         let primal = problem.objective()?;
         // Methods look at the samples' conjugates before a set-up gets to checking them.
-        primal.smooth.validate(crate::Kernel::PORTABLE)?;
-        let duality = primal.penalty.validate(&primal.blocks)?;
-        let convex = primal.smooth.outline().convex && duality != crate::penalty::Duality::Nonconvex;
-        Argument::Method.require(convex, ErrorKind::NeedsConvexity)?;
-        Argument::Method.require(problem.constraint.is_none(), ErrorKind::NoConstraint)
+        primal.smooth.validate(Kernel::PORTABLE)?;
+        primal.require_convex(primal.penalty.validate(&primal.blocks)?)?;
+        primal.require_unconstrained()
     }
 
     #[inline(never)]

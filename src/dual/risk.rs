@@ -5,7 +5,8 @@ use crate::error::Result;
 use crate::kernel::Kernel;
 use crate::matrix::{Inner, Matrix};
 use crate::penalty::ElasticNet;
-use crate::real::{Real, Sum, broadcast};
+use crate::real::Real;
+use crate::scalar::{Sum, broadcast};
 use crate::smooth::{Evaluation, Form, LinearModel, Oracle, Outline};
 
 /// The state is `u = Xᵀθ`.

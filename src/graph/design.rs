@@ -6,7 +6,8 @@
 
 use super::spectrum::{Smoothed, Spectrum};
 use crate::kernel::Kernel;
-use crate::real::{Real, Sum};
+use crate::real::Real;
+use crate::scalar::Sum;
 use crate::workspace::{Arena, Buf};
 
 pub struct Ascent<T> {

@@ -9,7 +9,8 @@ mod spectrum;
 mod tests;
 
 use crate::error::{Argument, Error, ErrorKind, Result};
-use crate::problem::{Objective, Problem};
+use crate::objective::Objective;
+use crate::problem::Problem;
 use crate::real::Real;
 use crate::sample::Sampling;
 use crate::workspace::Arena;

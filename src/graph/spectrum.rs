@@ -6,8 +6,9 @@
 use crate::error::{Argument, ErrorKind, Result};
 use crate::kernel::Kernel;
 use crate::matrix::decompose;
-use crate::problem::Objective;
-use crate::real::{Real, Sum, norm};
+use crate::objective::Objective;
+use crate::real::Real;
+use crate::scalar::{Sum, norm};
 use crate::workspace::{Arena, Buf};
 
 /// The portable kernel, so that every processor designs the same probabilities.

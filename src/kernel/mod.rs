@@ -20,16 +20,12 @@ mod vector;
 #[cfg(all(target_arch = "arm", target_os = "none", target_abi = "eabihf"))]
 mod vfp;
 
-use crate::real::{Real, Sum};
+use crate::scalar::{Scalar, Sum};
 use vector::Lanes;
 
 /// What the kernels need of a scalar type.
-pub trait Element: Sized + portable::Loops {
+pub trait Element: Scalar + portable::Loops {
     type Lanes: Lanes<Self>;
-
-    fn square_root(self) -> Self {
-        self.root()
-    }
 }
 
 impl Element for f32 {
@@ -89,7 +85,7 @@ impl Kernel {
 
     /// `aᵀb` over the length of the shorter, as in all that follow.
     #[inline(always)]
-    pub(crate) fn dot<T: Real>(self, a: &[T], b: &[T]) -> T {
+    pub(crate) fn dot<T: Element>(self, a: &[T], b: &[T]) -> T {
         match self.0 {
             Some(unit) => vector::dot(unit, a, b),
             None => T::dot(a, b),
@@ -98,7 +94,7 @@ impl Kernel {
 
     /// `y += scale·x`.
     #[inline(always)]
-    pub(crate) fn axpy<T: Real>(self, scale: T, x: &[T], y: &mut [T]) {
+    pub(crate) fn axpy<T: Element>(self, scale: T, x: &[T], y: &mut [T]) {
         match self.0 {
             Some(unit) => vector::combine(unit, [scale], [x], y),
             None => T::axpy(scale, x, y),
@@ -107,7 +103,7 @@ impl Kernel {
 
     /// One `axpy` after another, loading and storing `y` once.
     #[inline(always)]
-    pub(crate) fn combine<T: Real, const N: usize>(self, scales: [T; N], x: [&[T]; N], y: &mut [T]) {
+    pub(crate) fn combine<T: Element, const N: usize>(self, scales: [T; N], x: [&[T]; N], y: &mut [T]) {
         match self.0 {
             Some(unit) => vector::combine(unit, scales, x, y),
             None => scales.into_iter().zip(x).for_each(|(scale, x)| T::axpy(scale, x, y)),
@@ -116,7 +112,7 @@ impl Kernel {
 
     /// Writes the dot products of a vector with four columns, which start `stride` apart.
     #[inline(always)]
-    pub(crate) fn four_dots<T: Real>(self, columns: &[T], stride: usize, vector: &[T], out: &mut [T; 4]) {
+    pub(crate) fn four_dots<T: Element>(self, columns: &[T], stride: usize, vector: &[T], out: &mut [T; 4]) {
         match self.0 {
             Some(unit) => {
                 let columns = [0, 1, 2, 3].map(|k| &columns[k * stride..]);
@@ -128,7 +124,13 @@ impl Kernel {
 
     /// Takes multiples of four columns, which start `stride` apart, from `y` in turn. `y` holds whole groups of four.
     #[inline(always)]
-    pub(crate) fn subtract_four<T: Real>(self, scales: &[T; 4], columns: &[T], stride: usize, y: &mut [T]) {
+    pub(crate) fn subtract_four<T: Element>(
+        self,
+        scales: &[T; 4],
+        columns: &[T],
+        stride: usize,
+        y: &mut [T],
+    ) {
         match self.0 {
             Some(unit) => vector::combine(
                 unit,
@@ -142,7 +144,7 @@ impl Kernel {
 
     /// [`dot`](Self::dot), accurate at any length.
     #[inline(never)]
-    pub(crate) fn long_dot<T: Real>(self, mut a: &[T], mut b: &[T]) -> T {
+    pub(crate) fn long_dot<T: Element>(self, mut a: &[T], mut b: &[T]) -> T {
         let mut sum = Sum::default();
         while let (Some((a_part, a_rest)), Some((b_part, b_rest))) =
             (a.split_at_checked(512), b.split_at_checked(512))
@@ -155,7 +157,7 @@ impl Kernel {
 
     /// The dot product of each of `a` with each of `b`, loading every value once.
     #[inline(always)]
-    pub(crate) fn tile<T: Real, const A: usize, const B: usize>(
+    pub(crate) fn tile<T: Element, const A: usize, const B: usize>(
         self,
         a: [&[T]; A],
         b: [&[T]; B],

@@ -8,7 +8,6 @@ pub trait Loops: Copy + core::ops::Neg<Output = Self> {
     fn subtract_four(scales: &[Self; 4], columns: &[Self], stride: usize, y: &mut [Self]) {
         (0..4).for_each(|k| Self::axpy(-scales[k], &columns[k * stride..], y));
     }
-    fn root(self) -> Self;
 }
 
 macro_rules! loops {
@@ -40,11 +39,6 @@ macro_rules! loops {
             #[inline(never)]
             fn axpy(scale: Self, x: &[Self], y: &mut [Self]) {
                 y.iter_mut().zip(x).for_each(|(y, x)| *y += scale * x);
-            }
-
-            #[inline]
-            fn root(self) -> Self {
-                libm::Libm::<$t>::sqrt(self)
             }
         }
     };

@@ -1,15 +1,14 @@
 //! The detected kernel against the portable one, at every length and alignment.
 
-use super::Kernel;
-use crate::real::Real;
+use super::{Element, Kernel};
 
 /// Small integers make every order of summation exact, so the kernels must agree to the bit.
-fn integers<T: Real>(seed: usize) -> [T; 96] {
+fn integers<T: Element>(seed: usize) -> [T; 96] {
     core::array::from_fn(|i| T::count((i * i * 7 + i * seed + seed) % 23) - T::of(11.0))
 }
 
 /// tests/firmware/kernels also calls it, on emulated cores.
-pub fn agree<T: Real>() {
+pub fn agree<T: Element>() {
     let (a, b, c) = (integers::<T>(1), integers::<T>(2), integers::<T>(3));
     for len in 0..=80 {
         for (i, j) in (0..8).flat_map(|i| (0..8).map(move |j| (i, j))) {

@@ -1,7 +1,7 @@
 //! The vector loops, written once for every register type.
 
+use super::Element;
 use super::native::Unit;
-use crate::real::Real;
 
 /// One vector register of `T`. The methods need the [`Unit`] to be present.
 pub trait Lanes<T>: Copy {
@@ -27,7 +27,7 @@ pub trait Lanes<T>: Copy {
 }
 
 #[inline(always)]
-pub fn dot<T: Real>(unit: Unit, a: &[T], b: &[T]) -> T {
+pub fn dot<T: Element>(unit: Unit, a: &[T], b: &[T]) -> T {
     // SAFETY: `unit` proves the instructions present, and every load ends at or before `len`.
     unit.enable(move || unsafe {
         let (len, width) = (a.len().min(b.len()), T::Lanes::COUNT);
@@ -53,7 +53,7 @@ pub fn dot<T: Real>(unit: Unit, a: &[T], b: &[T]) -> T {
 }
 
 #[inline(always)]
-pub fn combine<T: Real, const N: usize>(unit: Unit, scales: [T; N], x: [&[T]; N], y: &mut [T]) {
+pub fn combine<T: Element, const N: usize>(unit: Unit, scales: [T; N], x: [&[T]; N], y: &mut [T]) {
     // SAFETY: `unit` proves the instructions present, and every access ends at or before `len`.
     unit.enable(move || unsafe {
         let (len, width) = (x.iter().fold(y.len(), |len, x| len.min(x.len())), T::Lanes::COUNT);
@@ -79,7 +79,11 @@ pub fn combine<T: Real, const N: usize>(unit: Unit, scales: [T; N], x: [&[T]; N]
 }
 
 #[inline(always)]
-pub fn tile<T: Real, const A: usize, const B: usize>(unit: Unit, a: [&[T]; A], b: [&[T]; B]) -> [[T; B]; A] {
+pub fn tile<T: Element, const A: usize, const B: usize>(
+    unit: Unit,
+    a: [&[T]; A],
+    b: [&[T]; B],
+) -> [[T; B]; A] {
     // SAFETY: `unit` proves the instructions present, and every load ends at or before `len`.
     unit.enable(move || unsafe {
         let len = a.iter().chain(&b).fold(usize::MAX, |len, values| len.min(values.len()));

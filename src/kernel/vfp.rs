@@ -283,20 +283,4 @@ impl Loops for f32 {
             );
         }
     }
-
-    #[inline]
-    fn root(mut self) -> f32 {
-        // SAFETY: it touches registers only.
-        unsafe {
-            asm!(
-                "vmov s0, {0}",
-                "vsqrt.f32 s0, s0",
-                "vmov {0}, s0",
-                inout(reg) self,
-                out("s0") _,
-                options(nostack, pure, nomem),
-            );
-        }
-        self
-    }
 }

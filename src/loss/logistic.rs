@@ -1,7 +1,8 @@
 //! The logistic loss.
 
 use super::{Curve, Local, Loss, Traits};
-use crate::real::{Real, exp_of_negative, ln_1p_of_fraction};
+use crate::real::Real;
+use crate::scalar::{exp_of_negative, ln_1p_of_fraction};
 
 impl<T: Real> Loss<T> {
     /// Logistic regression: `ln(1 + exp(−m))`.

@@ -2,7 +2,8 @@
 
 use super::{Local, Loss};
 use crate::kernel::Kernel;
-use crate::real::{Real, Sum, broadcast};
+use crate::real::Real;
+use crate::scalar::{Sum, broadcast};
 
 /// `Σ w_i φ(s_i·state_i)`, where `s_i` is the label for a classification loss and else one.
 #[derive(Clone, Copy)]

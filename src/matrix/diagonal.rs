@@ -3,7 +3,8 @@
 use super::{Inner, Layout, Matrix, Storage};
 use crate::error::Result;
 use crate::kernel::Kernel;
-use crate::real::{Real, broadcast};
+use crate::real::Real;
+use crate::scalar::broadcast;
 use core::ops::Range;
 
 impl<'a, T: Real> Matrix<'a, T> {

@@ -1,7 +1,8 @@
 //! Eigenvalues and eigenvectors of a dense symmetric matrix, in place.
 
 use crate::kernel::Kernel;
-use crate::real::{Real, norm};
+use crate::real::Real;
+use crate::scalar::norm;
 
 /// Writes the eigenvalues, in no order, and replaces `matrix` by the eigenvectors: the `k`th is
 /// column `k`. The entries must be of order one. `scratch` is as long as `values`.

@@ -3,7 +3,8 @@
 use super::{Inner, Matrix};
 use crate::error::{Argument, Error, ErrorKind, Result};
 use crate::kernel::Kernel;
-use crate::real::{Real, broadcast};
+use crate::real::Real;
+use crate::scalar::broadcast;
 
 impl<T: Real> Matrix<'_, T> {
     /// The weighted mean of column `j`. The weights, none for ones, sum to `total`.

@@ -3,7 +3,8 @@
 use super::{Inner, Layout, Matrix, Part, Storage, sum_in_lanes};
 use crate::error::{Argument, Error, ErrorKind, Result};
 use crate::kernel::Kernel;
-use crate::real::{Real, broadcast};
+use crate::real::Real;
+use crate::scalar::broadcast;
 use core::marker::PhantomData;
 use core::ops::Range;
 

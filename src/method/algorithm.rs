@@ -1,41 +1,15 @@
 //! What the solver asks of a method.
 
 use crate::dual::Dual;
-use crate::error::{Argument, ErrorKind, Result};
+use crate::error::Result;
+use crate::objective::Objective;
 use crate::options::Options;
 use crate::penalty::Duality;
-use crate::problem::{Objective, Problem};
+use crate::problem::Problem;
 use crate::real::Real;
 use crate::run::{Ended, Run};
-use crate::smooth::Form;
+use crate::setup::Setup;
 use crate::workspace::Arena;
-
-/// What an update has changed, which decides what must be checked and computed again.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Change {
-    /// Any of the targets, `q`, `b`, the penalty and the bounds. Cached products and factors stay.
-    Vectors = 1,
-    /// Anything but the shape: also the matrix, sample weights, loss, blocks, `a` or the edges.
-    Matrix = 2,
-}
-
-/// The occasion of a set-up.
-#[derive(Clone, Copy)]
-pub enum Setup<'a, T: Real> {
-    First(&'a Options<'a, T>),
-    Update(Change),
-}
-
-impl<'a, T: Real> Setup<'a, T> {
-    pub fn matrix_is_new(self) -> bool {
-        !matches!(self, Self::Update(Change::Vectors))
-    }
-
-    pub fn options(self) -> Option<&'a Options<'a, T>> {
-        if let Self::First(options) = self { Some(options) } else { None }
-    }
-}
 
 /// A method's state, which lives in the workspace and outlives restarts.
 pub trait Algorithm<T: Real>: Sized + 'static {
@@ -84,18 +58,6 @@ impl<T: Real> Side<T> for PrimalSide {
     }
 }
 
-impl<T: Real> Problem<'_, T> {
-    /// The objective, if steps on its own coordinates apply.
-    pub(crate) fn primal_objective(&self) -> Result<Objective<'_, T>> {
-        let objective = self.objective()?;
-        Argument::Method.require(objective.smooth.outline().smooth, ErrorKind::NeedsSmoothLoss)?;
-        if let Form::Factored { matrix, .. } = objective.smooth.form() {
-            Argument::Matrix.require(matrix.has_columns(), ErrorKind::NeedsColumns)?;
-        }
-        Ok(objective)
-    }
-}
-
 pub struct DualSide;
 
 impl<T: Real> Side<T> for DualSide {
@@ -121,43 +83,5 @@ impl<T: Real> Side<T> for DualSide {
             let offset = if samples.labels.is_empty() { model.targets[i] } else { T::ZERO };
             *theta = model.scale * samples.at(i, prediction - offset).slope;
         }
-    }
-}
-
-/// The refusals that several methods share.
-impl<T: Real> Objective<'_, T> {
-    pub fn require_unconstrained(&self) -> Result {
-        Argument::Method.require(self.constraint.is_none(), ErrorKind::NoConstraint)
-    }
-
-    pub fn require_convex(&self, duality: Duality) -> Result {
-        Argument::Method
-            .require(self.smooth.outline().convex && duality != Duality::Nonconvex, ErrorKind::NeedsConvexity)
-    }
-
-    pub fn require_lipschitz(&self) -> Result {
-        Argument::Method.require(self.smooth.outline().has_lipschitz, ErrorKind::NeedsLipschitz)?;
-        if let Form::Opaque = self.smooth.form() {
-            for index in 0..self.blocks.count {
-                let constant = self.smooth.lipschitz(crate::Kernel::PORTABLE, index, index);
-                Argument::Lipschitz
-                    .require_within(&[constant], T::ZERO, T::max_value())
-                    .map_err(|error| error.at(index))?;
-            }
-        }
-        Ok(())
-    }
-
-    /// The length of the constraint's list of edges, if it has one.
-    pub fn edge_count(&self) -> Option<usize> {
-        self.constraint.and_then(|constraint| constraint.edges).map(|edges| edges.list.len())
-    }
-
-    /// A constraint, and a penalty of bounds, L1 and L2 terms.
-    pub fn require_pairs(&self) -> Result {
-        let constraint =
-            self.constraint.ok_or(crate::Error::new(ErrorKind::NeedsConstraint, Argument::Method))?;
-        constraint.validate(self.blocks.coordinates)?;
-        Argument::Penalty.require(self.penalty.term(0).is_some(), ErrorKind::Unsupported)
     }
 }

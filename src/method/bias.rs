@@ -4,8 +4,9 @@
 //! `(b − centre)²/(2·stiffness)`, which frees the dual, and the centre follows it from check to
 //! check. That is the method of multipliers: its limit has a free intercept.
 
-use crate::real::{Real, Sum};
+use crate::real::Real;
 use crate::run::{End, Run};
+use crate::scalar::Sum;
 
 #[derive(Clone, Copy, Default)]
 pub struct Bias<T> {

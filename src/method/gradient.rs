@@ -1,8 +1,9 @@
 //! A block's gradient, with each sample's loss differentiated once however wide the block is.
 
 use crate::blocks::Block;
-use crate::real::{Real, broadcast};
+use crate::real::Real;
 use crate::run::Run;
+use crate::scalar::broadcast;
 use crate::smooth::Form;
 
 /// A point given as `state + by·direction`. Without a state it is the run's own.

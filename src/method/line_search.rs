@@ -8,16 +8,17 @@
 //! Lu and Xiao, "Randomized Block Coordinate Non-Monotone Gradient Method for a Class of Nonlinear
 //! Programming".
 
-use super::algorithm::{Algorithm, PrimalSide, Setup, View};
+use super::algorithm::{Algorithm, PrimalSide, View};
 use super::gradient::block_gradient;
 use super::schedule::Schedule;
 use crate::blocks::Block;
 use crate::error::{Argument, ErrorKind, Result};
+use crate::objective::Objective;
 use crate::options::Options;
 use crate::penalty::Duality;
-use crate::problem::Objective;
 use crate::real::Real;
 use crate::run::{End, Ended, Run};
+use crate::setup::Setup;
 use crate::smooth::Moved;
 use crate::workspace::{Arena, Buf};
 use heapless::Deque;

@@ -13,8 +13,7 @@ mod sdca;
 mod spdc;
 mod working_set;
 
-pub use algorithm::Change;
-pub(crate) use algorithm::{Algorithm, DualSide, PrimalSide, Setup, Side, View};
+pub(crate) use algorithm::{Algorithm, DualSide, PrimalSide, Side, View};
 pub(crate) use apcg::Apcg;
 pub(crate) use line_search::{LineSearch, Monotone, Nonmonotone};
 pub(crate) use random_pairs::RandomPairs;

@@ -8,19 +8,20 @@
 //! Necoara and Patrascu, "A Random Coordinate Descent Algorithm for Singly Linear Constrained
 //! Smooth Optimization".
 
-use super::algorithm::{Algorithm, PrimalSide, Setup, View};
+use super::algorithm::{Algorithm, PrimalSide, View};
 use super::prefetch::Prefetch;
 use super::rcd::prox_gradient_step;
 use super::schedule::find_lipschitz;
 use crate::blocks::Block;
 use crate::constraint::{PairMessage, exchange};
 use crate::error::Result;
+use crate::objective::Objective;
 use crate::options::Options;
 use crate::penalty::Duality;
-use crate::problem::Objective;
 use crate::real::Real;
 use crate::run::{End, Ended, Run};
 use crate::sample::Sampler;
+use crate::setup::Setup;
 use crate::smooth::Form;
 use crate::workspace::{Arena, Buf};
 
@@ -52,7 +53,7 @@ impl<T: Real> Algorithm<T> for RandomPairs<T> {
         Ok(Self {
             sampler: Sampler::new(sampling, options.seed, items, arena),
             exponent: sampling.exponent(),
-            lipschitz: arena.vector(blocks.count + usize::from(objective.smooth.outline().intercept)),
+            lipschitz: arena.vector(objective.block_count()),
             spare: arena.optional_vector(objective.bound_room()),
             check_every: options.check_every,
             upcoming: Default::default(),

@@ -6,17 +6,18 @@
 //! Takáč and Richtárik, "Efficiency of Randomized Coordinate Descent Methods on Minimization
 //! Problems with a Composite Objective Function", Algorithm 1 and Theorem 1.
 
-use super::algorithm::{Algorithm, PrimalSide, Setup, View};
+use super::algorithm::{Algorithm, PrimalSide, View};
 use super::gradient::block_gradient;
 use super::schedule::Schedule;
 use crate::blocks::Block;
 use crate::error::{Argument, Result};
+use crate::objective::Objective;
 use crate::options::Options;
 use crate::penalty::Duality;
-use crate::problem::Objective;
 use crate::real::Real;
 use crate::report::Status;
 use crate::run::{End, Ended, Run};
+use crate::setup::Setup;
 use crate::workspace::{Arena, Buf};
 
 pub struct Rcd<T: Real> {

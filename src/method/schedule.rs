@@ -1,16 +1,15 @@
 //! What the published block methods share: the blocks' Lipschitz constants and the draws.
 
-use super::algorithm::Setup;
 use super::gradient::block_gradient;
 use super::prefetch::Prefetch;
 use crate::blocks::Block;
 use crate::error::Result;
-use crate::kernel::Kernel;
+use crate::objective::Objective;
 use crate::options::Options;
-use crate::problem::Objective;
 use crate::real::Real;
 use crate::run::Run;
 use crate::sample::Sampler;
+use crate::setup::Setup;
 use crate::smooth::Form;
 use crate::workspace::{Arena, Buf};
 
@@ -29,7 +28,7 @@ pub struct Schedule<T: Real> {
 impl<T: Real> Schedule<T> {
     /// Carve this last: it takes spare room.
     pub fn new(objective: &Objective<T>, options: &Options<T>, arena: &mut Arena) -> Result<Self> {
-        let count = objective.blocks.count + usize::from(objective.smooth.outline().intercept);
+        let count = objective.block_count();
         options.sampling.validate(count)?;
         if options.sampling.needs_lipschitz() {
             objective.require_lipschitz()?;
@@ -99,17 +98,5 @@ pub fn find_lipschitz<T: Real>(run: &Run<T>, constants: &mut [T], spare: &mut [T
         } else {
             run.objective.block_lipschitz(run.kernel, block, spare)
         };
-    }
-}
-
-impl<T: Real> Objective<'_, T> {
-    /// A positive Lipschitz constant of one block's gradient. `spare` is room to tighten it.
-    pub fn block_lipschitz(&self, kernel: Kernel, block: Block, spare: &mut [T]) -> T {
-        match (self.smooth.form(), self.block_bound) {
-            (Form::Opaque, _) => self.smooth.lipschitz(kernel, block.index, block.index),
-            (_, Some(bound)) if block.len() > 1 => bound(self.smooth, kernel, block, spare),
-            _ => self.smooth.lipschitz(kernel, block.start, block.start),
-        }
-        .or_flat()
     }
 }

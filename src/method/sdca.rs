@@ -5,15 +5,16 @@
 //!
 //! Shalev-Shwartz and Zhang, "Proximal Stochastic Dual Coordinate Ascent".
 
-use super::algorithm::{Algorithm, DualSide, Setup, View};
+use super::algorithm::{Algorithm, DualSide, View};
 use super::bias::{Bias, check_balanced};
 use super::schedule::Schedule;
 use crate::error::Result;
+use crate::objective::Objective;
 use crate::options::Options;
 use crate::penalty::Duality;
-use crate::problem::Objective;
 use crate::real::Real;
 use crate::run::{Ended, Run};
+use crate::setup::Setup;
 use crate::workspace::Arena;
 
 pub struct Sdca<T: Real> {

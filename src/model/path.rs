@@ -2,12 +2,12 @@
 //! `ElasticNet::l1(1.0)` it is the lasso's usual parameter.
 
 use crate::error::{Argument, Error, ErrorKind, Result};
-use crate::method::Change;
 use crate::options::Options;
 use crate::penalty::Penalty;
 use crate::problem::Problem;
 use crate::real::Real;
 use crate::report::Status;
+use crate::setup::Change;
 use crate::solver::{Method, Parked, Solver};
 
 fn scaled<'a, T: Real>(penalty: Penalty<'a, T>, alpha: T) -> Result<Penalty<'a, T>> {

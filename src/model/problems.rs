@@ -6,7 +6,8 @@ use crate::loss::Loss;
 use crate::matrix::Matrix;
 use crate::penalty::{ElasticNet, Penalty};
 use crate::problem::Problem;
-use crate::real::{Real, Sum};
+use crate::real::Real;
+use crate::scalar::Sum;
 use crate::smooth::{LinearModel, Quadratic};
 
 impl<'a, T: Real> Problem<'a, T> {

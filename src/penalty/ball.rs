@@ -3,7 +3,8 @@
 use super::{Duality, Rule};
 use crate::blocks::{Block, Partition};
 use crate::error::{Argument, ErrorKind, Result};
-use crate::real::{Real, broadcast, norm};
+use crate::real::Real;
+use crate::scalar::{broadcast, norm};
 
 /// The constraint `‖x_g‖₂ ≤ radius_g` on each of the problem's blocks `g`.
 #[derive(Clone, Copy, Debug)]

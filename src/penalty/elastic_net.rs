@@ -5,7 +5,8 @@ use super::zeros::Weights;
 use super::{Duality, Piece, Rule, Term};
 use crate::blocks::{Block, Partition};
 use crate::error::{Argument, ErrorKind, Result};
-use crate::real::{Real, broadcast};
+use crate::real::Real;
+use crate::scalar::broadcast;
 
 /// `Σ factor_j·(l1·|x_j| + l2·x_j²/2)` subject to `lower_j ≤ x_j ≤ upper_j`.
 ///

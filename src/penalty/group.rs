@@ -3,7 +3,8 @@
 use super::{Duality, Rule};
 use crate::blocks::{Block, Partition};
 use crate::error::{Argument, Result};
-use crate::real::{Real, broadcast, norm};
+use crate::real::Real;
+use crate::scalar::{broadcast, norm};
 
 /// `alpha·Σ factor_g·‖x_g‖₂ + l1·‖x‖₁`, where the groups `g` are the problem's blocks.
 #[derive(Clone, Copy, Debug)]

@@ -3,7 +3,8 @@
 use super::{Duality, ElasticNet, Piece, Rule};
 use crate::blocks::{Block, Partition};
 use crate::error::{Argument, Result};
-use crate::real::{Real, broadcast};
+use crate::real::Real;
+use crate::scalar::broadcast;
 
 /// A nonconvex penalty `Σ factor_j·ρ(|x_j|)`. A solve with one ends at a stationary point.
 #[derive(Clone, Copy, Debug)]

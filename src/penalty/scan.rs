@@ -3,7 +3,8 @@
 use super::Rule;
 use super::zeros::{Lanes, RUN, Weights};
 use crate::blocks::{Block, Partition};
-use crate::real::{Real, Sum};
+use crate::real::Real;
+use crate::scalar::Sum;
 use core::ops::Range;
 
 /// An iterate with its gradient, and a curvature that gives each coordinate its scale.

@@ -1,7 +1,8 @@
 //! The fresh pass behind every certificate: state, value and gradient from `x` alone.
 
 use super::{End, Run};
-use crate::real::{Real, Sum};
+use crate::real::Real;
+use crate::scalar::Sum;
 use crate::smooth::Form;
 
 impl<T: Real> Run<'_, T> {

@@ -2,7 +2,8 @@
 
 use super::Random;
 use crate::kernel::Kernel;
-use crate::real::{Real, Sum};
+use crate::real::Real;
+use crate::scalar::Sum;
 use crate::workspace::{Arena, Buf};
 
 /// A draw picks a cell uniformly, keeps it with probability `keep`, and else takes its `other`.

@@ -6,7 +6,8 @@ use crate::error::{Argument, Error, ErrorKind, Result};
 use crate::kernel::Kernel;
 use crate::loss::{Loss, Samples};
 use crate::matrix::{Inner, Matrix};
-use crate::real::{Real, Sum, broadcast};
+use crate::real::Real;
+use crate::scalar::{Sum, broadcast};
 
 /// `f(w, b) = Σ s_i·loss(x_iᵀw + b, y_i) / Σ s_i` over the rows `x_i` of a matrix.
 ///

@@ -4,7 +4,8 @@ use super::{Form, Oracle};
 use crate::blocks::{Block, Partition};
 use crate::kernel::Kernel;
 use crate::matrix::Matrix;
-use crate::real::{Real, broadcast, norm};
+use crate::real::Real;
+use crate::scalar::{broadcast, norm};
 
 /// The widest block of a sparse matrix whose Gram matrix is worth forming.
 const WIDEST_GRAM: usize = 1024;

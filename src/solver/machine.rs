@@ -3,14 +3,17 @@
 //! The suspended future borrows the method's state and the problem, which lie beside it. So the
 //! machine is only ever reached through a shared reference, and each mutable part has its own cell.
 
-use super::{Engine, Head, Restart};
+use crate::blocks::Block;
+use crate::engine::{Engine, Head, Restart};
 use crate::error::{Argument, ErrorKind, Result};
 use crate::kernel::Kernel;
-use crate::method::{Algorithm, Change, Setup, Side, View};
+use crate::method::{Algorithm, Side, View};
+use crate::objective::Objective;
 use crate::options::{Limits, Options};
-use crate::problem::{Objective, Problem};
+use crate::problem::Problem;
 use crate::real::Real;
 use crate::run::{End, Iterate, Run};
+use crate::setup::{Change, Setup};
 use crate::smooth::{Form, Outline};
 use crate::workspace::{Arena, Buf};
 use core::cell::UnsafeCell;
@@ -49,20 +52,19 @@ impl Shape {
 
     #[inline(never)]
     fn of<T: Real>(problem: &Problem<T>) -> Result<Self> {
-        let Objective { smooth, penalty, blocks, constraint, .. } = problem.objective()?;
+        let objective @ Objective { smooth, penalty, blocks, .. } = problem.objective()?;
         let form = match smooth.form() {
             Form::Factored { .. } => 0,
             Form::Explicit { .. } => 1,
             Form::Opaque => 2,
         };
-        let edges = constraint.and_then(|constraint| constraint.edges).map(|edges| edges.list.len());
         Ok(Self {
             outline: smooth.outline(),
             form,
             check_len: smooth.check_len(),
             blocks: (blocks.count, blocks.widest),
             separable: penalty.is_separable(),
-            edges,
+            edges: objective.edge_count(),
         })
     }
 }
@@ -355,23 +357,8 @@ unsafe fn seat_run<T: Real>(body: &Body<T>, objective: &Objective<'static, T>, t
     }
 }
 
-impl<T: Real> Objective<'_, T> {
-    /// Makes the Lipschitz constants of the caller's own function, if it has any, its metric.
-    #[inline(never)]
-    fn adopt_constants(&self, metric: &mut [T]) {
-        if matches!(self.smooth.form(), Form::Opaque) && self.smooth.outline().has_lipschitz {
-            for block in (0..self.blocks.count).map(|index| self.blocks.block(index)) {
-                let constant = self.smooth.lipschitz(Kernel::PORTABLE, block.index, block.index);
-                if constant > T::ZERO {
-                    metric[block.range()].fill(constant / T::count(block.len()));
-                }
-            }
-        }
-    }
-}
-
 /// Keeps the caller's view within its bounds until a dual method first publishes.
 fn project_primal<T: Real>(problem: &Problem<T>, primal: &mut [T]) {
     let end = problem.dimension();
-    problem.penalty.rule().prox(crate::Block { index: 0, start: 0, end }, T::ZERO, &mut primal[..end]);
+    problem.penalty.rule().prox(Block { index: 0, start: 0, end }, T::ZERO, &mut primal[..end]);
 }

@@ -1,9 +1,9 @@
 //! The methods by name.
 
-use super::engine::Build;
 use super::machine::build;
 use crate::compact::{self, CompactNewton, CompactRcd, Net, PriceSearch};
 use crate::dual::Dual;
+use crate::engine::Build;
 use crate::error::Argument;
 use crate::method::{
     Apcg, Coordinates, DualSide, LineSearch, Monotone, Nonmonotone, Pairs, PrimalSide, RandomPairs, Rcd,

@@ -1,19 +1,18 @@
 //! The one driver: set-up, slices, results and updates.
 
-mod engine;
 mod machine;
 mod methods;
 
-pub(crate) use engine::{Engine, Head, Restart};
 pub use methods::Method;
 
+use crate::engine::{Engine, Head, Restart};
 use crate::error::{Argument, ErrorKind, Result};
 use crate::kernel::Kernel;
-use crate::method::{Change, Setup};
 use crate::options::{Limits, Options};
 use crate::problem::Problem;
 use crate::real::Real;
 use crate::report::Report;
+use crate::setup::{Change, Setup};
 use crate::workspace::Arena;
 use core::marker::PhantomData;
 use core::ptr::NonNull;

@@ -11,16 +11,17 @@ mod momentum;
 #[cfg(test)]
 mod tests;
 
-use super::algorithm::{Algorithm, Setup, Side, View};
+use super::algorithm::{Algorithm, Side, View};
 use super::bias::{Bias, check_balanced};
 use super::rcd::prox_gradient_step;
 use super::schedule::Schedule;
 use crate::error::{Argument, ErrorKind, Result};
+use crate::objective::Objective;
 use crate::options::Options;
 use crate::penalty::Duality;
-use crate::problem::Objective;
 use crate::real::Real;
 use crate::run::{End, Ended, Run};
+use crate::setup::Setup;
 use crate::workspace::Arena;
 use core::marker::PhantomData;
 use momentum::Momentum;

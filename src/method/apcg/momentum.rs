@@ -7,8 +7,9 @@ use crate::blocks::Block;
 use crate::method::bias::Bias;
 use crate::method::gradient::block_gradient;
 use crate::method::schedule::Schedule;
-use crate::real::{Real, Sum};
+use crate::real::Real;
 use crate::run::{End, Run};
+use crate::scalar::Sum;
 use crate::workspace::{Arena, Buf};
 
 pub struct Momentum<T> {

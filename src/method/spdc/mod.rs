@@ -9,17 +9,18 @@
 
 mod drift;
 
-use super::algorithm::{Algorithm, DualSide, Setup, View};
+use super::algorithm::{Algorithm, DualSide, View};
 use super::bias::{Bias, check_balanced};
 use super::schedule::Schedule;
 use crate::blocks::Block;
 use crate::dual::Risk;
 use crate::error::{Argument, ErrorKind, Result};
+use crate::objective::Objective;
 use crate::options::Options;
 use crate::penalty::{Duality, Term};
-use crate::problem::Objective;
 use crate::real::Real;
 use crate::run::{End, Ended, Run};
+use crate::setup::Setup;
 use crate::workspace::{Arena, Buf};
 use drift::Drift;
 

@@ -3,8 +3,10 @@
 use super::hessian::Hessian;
 use super::model::Model;
 use crate::blocks::Block;
-use crate::real::{Real, norm};
+use crate::matrix::Matrix;
+use crate::real::Real;
 use crate::run::{End, Run};
+use crate::scalar::norm;
 use crate::smooth::gram_bound;
 use core::ops::Range;
 
@@ -91,7 +93,7 @@ impl<T: Real> Model<T> {
         hessian: &Hessian<'a, T>,
         slot: usize,
         size: usize,
-    ) -> Option<(&'a crate::Matrix<'a, T>, usize)> {
+    ) -> Option<(&'a Matrix<'a, T>, usize)> {
         let (matrix, [first, _]) = self.columns(hessian.matrix, [slot, slot + size - 1]);
         (size > 1 && hessian.factored && !self.uses_gram).then_some((matrix, first))
     }

@@ -3,8 +3,10 @@
 use super::model::Model;
 use super::plan::Plan;
 use crate::matrix::{Inner, Matrix};
-use crate::real::{Real, Sum, broadcast};
+use crate::penalty::Duality;
+use crate::real::Real;
 use crate::run::Run;
+use crate::scalar::{Sum, broadcast};
 use crate::smooth::Form;
 use crate::workspace::{Arena, Buf};
 
@@ -76,7 +78,7 @@ impl<T: Real> Model<T> {
             let mean = scale * totals.curvature;
             let least = if mean > T::ZERO { T::of(1e-5) * mean.at_least(secant) } else { secant };
             let floor = (damping * steepest).at_least(least);
-            let unpenalised = at.duality == crate::penalty::Duality::Missing;
+            let unpenalised = at.duality == Duality::Missing;
             for (i, curvature) in at.slopes.iter_mut().enumerate() {
                 // A feature that separates its samples runs off, and the floor would slow it to a crawl.
                 let fades = unpenalised

@@ -37,13 +37,15 @@ pub use pairs::Pairs;
 pub use sweep::Coordinates;
 pub use tether::Tethered;
 
-use super::algorithm::{Algorithm, Setup, Side, View};
+use super::algorithm::{Algorithm, Side, View};
 use crate::error::{Argument, ErrorKind, Result};
+use crate::objective::Objective;
 use crate::options::Options;
 use crate::penalty::Duality;
-use crate::problem::Objective;
 use crate::real::Real;
+use crate::report::Status;
 use crate::run::{End, Ended, Run, Trial};
+use crate::setup::Setup;
 use crate::smooth::Form;
 use crate::workspace::Arena;
 use anderson::Anderson;
@@ -118,7 +120,7 @@ impl<T: Real, S: Side<T> + 'static, W: Sweep<T>> Algorithm<T> for WorkingSet<T, 
         let mut last = None;
         loop {
             if W::CONSTRAINED && !run.at.feasible {
-                return Err(End::Outcome(crate::Status::Infeasible));
+                return Err(End::Outcome(Status::Infeasible));
             }
             if W::CONSTRAINED {
                 run.repair().await;

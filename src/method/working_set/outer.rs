@@ -4,8 +4,9 @@ use super::gram::Gram;
 use super::hessian::Hessian;
 use super::model::Model;
 use super::plan::{PANEL_ROWS, PANEL_STRIDE};
-use crate::real::{Real, broadcast};
+use crate::real::Real;
 use crate::run::Run;
+use crate::scalar::broadcast;
 use core::ops::Range;
 
 impl<T: Real> Model<T> {

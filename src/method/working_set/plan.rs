@@ -1,8 +1,8 @@
 //! Shares the workspace out among the working set and its caches.
 
 use crate::kernel::Kernel;
+use crate::objective::Objective;
 use crate::options::Options;
-use crate::problem::Objective;
 use crate::real::Real;
 use crate::smooth::Form;
 use crate::workspace::Arena;

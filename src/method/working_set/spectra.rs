@@ -6,7 +6,8 @@
 use super::plan::Plan;
 use crate::kernel::Kernel;
 use crate::matrix::decompose;
-use crate::real::{Real, norm};
+use crate::real::Real;
+use crate::scalar::norm;
 use crate::workspace::{Arena, Buf};
 
 /// The vectors of scratch, each as long as the widest block.

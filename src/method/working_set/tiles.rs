@@ -2,8 +2,9 @@
 
 use super::hessian::Hessian;
 use super::model::Model;
-use crate::real::{Real, broadcast};
+use crate::real::Real;
 use crate::run::Run;
+use crate::scalar::broadcast;
 use core::ops::Range;
 
 /// The most rows of a stretch, and the bytes of it that stay in the second-level cache.

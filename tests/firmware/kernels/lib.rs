@@ -5,8 +5,8 @@
 
 #[path = "../../../src/kernel/mod.rs"]
 mod kernel;
-#[path = "../../../src/real/mod.rs"]
-mod real;
+#[path = "../../../src/scalar/mod.rs"]
+mod scalar;
 #[path = "../../../src/kernel/tests.rs"]
 mod tests;
 

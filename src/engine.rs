@@ -3,12 +3,12 @@
 use crate::error::{Error, Result};
 use crate::kernel::Kernel;
 use crate::meter::Meter;
-use crate::method::Setup;
 use crate::options::{Limits, Options};
 use crate::problem::Problem;
 use crate::real::Real;
 use crate::report::{Report, Status};
 use crate::run::{End, Shared};
+use crate::setup::Setup;
 use crate::workspace::{Arena, Buf};
 use core::cell::Cell;
 use core::ptr::NonNull;

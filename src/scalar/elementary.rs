@@ -1,11 +1,11 @@
 //! The exponential and the logarithm on the logistic loss's ranges, to a few units in the last
 //! place. Unlike libm's they have no branches or calls, so a loop over the samples vectorises.
 
-use super::Real;
+use super::Scalar;
 
 /// `Σ coefficients[k]·x^k` over an even number of terms, as two chains that overlap in time.
 #[inline(always)]
-fn polynomial<T: Real>(x: T, coefficients: &[T]) -> T {
+fn polynomial<T: Scalar>(x: T, coefficients: &[T]) -> T {
     let (square, mut even, mut odd) = (x * x, T::ZERO, T::ZERO);
     for k in (0..coefficients.len() / 2).rev() {
         (even, odd) = (even * square + coefficients[2 * k], odd * square + coefficients[2 * k + 1]);
@@ -15,7 +15,7 @@ fn polynomial<T: Real>(x: T, coefficients: &[T]) -> T {
 
 /// `exp(x)` for `x ≤ 0`. It is zero where the result would be subnormal.
 #[inline(always)]
-pub fn exp_of_negative<T: Real>(x: T) -> T {
+pub fn exp_of_negative<T: Scalar>(x: T) -> T {
     let (ln_2_high, ln_2_low) = T::LN_2_PARTS;
     let (exponent, power) = (x * (T::ONE / (ln_2_high + ln_2_low))).nearest_power_of_two();
     let rest = (x - exponent * ln_2_high) - exponent * ln_2_low;
@@ -24,7 +24,7 @@ pub fn exp_of_negative<T: Real>(x: T) -> T {
 
 /// `ln(1 + x)` for `0 ≤ x ≤ 1`, as `2·atanh(x/(2 + x))`.
 #[inline(always)]
-pub fn ln_1p_of_fraction<T: Real>(x: T) -> T {
+pub fn ln_1p_of_fraction<T: Scalar>(x: T) -> T {
     let ratio = x / (T::TWO + x);
     // A square that underflows would be slow, and adds nothing.
     T::TWO * ratio * polynomial(ratio.at_least(T::ROOT_EPS * T::of(0.125)).squared(), T::ATANH_SERIES)
@@ -82,9 +82,9 @@ series!(f64, 14, 16);
 #[cfg(test)]
 mod tests {
     use super::{exp_of_negative, ln_1p_of_fraction};
-    use crate::real::Real;
+    use crate::scalar::Scalar;
 
-    fn agree_with_libm<T: Real>() {
+    fn agree_with_libm<T: Scalar>() {
         let close = |ours: T, theirs: T| (ours - theirs).magnitude() <= T::of(4.0) * T::EPS * theirs;
         for share in (0..=20_000).map(|k| T::count(k) / T::count(20_000)) {
             for x in [-share, share * T::LEAST_LOGARITHM] {

@@ -1,24 +1,19 @@
 //! The scalar types, and arithmetic that gives the same bits on every target.
 
 mod elementary;
+mod sum;
 
 pub use elementary::{exp_of_negative, ln_1p_of_fraction};
+pub use sum::{Sum, norm};
 
 use core::fmt::Debug;
 use num_traits::NumAssign;
 use num_traits::float::FloatCore;
 
-/// `f32` or `f64`. Code instantiated for `f32` performs no `f64` arithmetic.
-///
-/// The trait is sealed. Use it as a bound only: what it inherits is no part of the interface.
-pub trait Real: Scalar {}
-impl Real for f32 {}
-impl Real for f64 {}
-
-/// The crate's own view of a [`Real`]. It cannot be named outside, which seals `Real`.
+/// The crate's own view of a float. It cannot be named outside, which seals `Real`.
 #[doc(hidden)]
 pub trait Scalar:
-    FloatCore + NumAssign + Default + Debug + Send + Sync + elementary::Series + crate::kernel::Element + 'static
+    FloatCore + NumAssign + Default + Debug + Send + Sync + elementary::Series + 'static
 {
     const ZERO: Self;
     /// One zero, as a list that broadcasts.
@@ -95,7 +90,7 @@ pub trait Scalar:
 }
 
 macro_rules! scalar {
-    ($t:ident, $root_eps:expr, $flat:expr, $tolerance:expr) => {
+    ($t:ident, $sqrt:path, $root_eps:expr, $flat:expr, $tolerance:expr) => {
         impl Scalar for $t {
             const ZERO: Self = 0.0;
             const ZEROS: &'static [Self] = &[0.0];
@@ -123,7 +118,7 @@ macro_rules! scalar {
             }
             #[inline]
             fn sqrt(self) -> Self {
-                crate::kernel::Element::square_root(self)
+                $sqrt(self)
             }
             fn exp(self) -> Self {
                 libm::Libm::<$t>::exp(self)
@@ -144,47 +139,28 @@ macro_rules! scalar {
         }
     };
 }
-scalar!(f32, 3.5e-4, 1e-19, 1e-4);
-scalar!(f64, 1.5e-8, 1e-150, 1e-8);
+scalar!(f32, single_root, 3.5e-4, 1e-19, 1e-4);
+scalar!(f64, libm::sqrt, 1.5e-8, 1e-150, 1e-8);
 
-/// Kahan's compensated sum, which keeps a total over millions of `f32` terms accurate.
-#[derive(Clone, Copy, Default)]
-pub struct Sum<T> {
-    total: T,
-    excess: T,
-}
+#[cfg(not(all(target_arch = "arm", target_os = "none", target_abi = "eabihf")))]
+use libm::sqrtf as single_root;
 
-impl<T: Real> Sum<T> {
-    #[inline(always)]
-    pub fn add(&mut self, term: T) {
-        let term = term - self.excess;
-        let total = self.total + term;
-        self.excess = if total.finite() { (total - self.total) - term } else { T::ZERO };
-        self.total = total;
+/// libm does not use a Cortex-M's instruction.
+#[cfg(all(target_arch = "arm", target_os = "none", target_abi = "eabihf"))]
+#[inline]
+fn single_root(mut value: f32) -> f32 {
+    // SAFETY: it touches registers only.
+    unsafe {
+        core::arch::asm!(
+            "vmov s0, {0}",
+            "vsqrt.f32 s0, s0",
+            "vmov {0}, s0",
+            inout(reg) value,
+            out("s0") _,
+            options(nostack, pure, nomem),
+        );
     }
-
-    pub fn total(self) -> T {
-        self.total
-    }
-
-    pub fn of(terms: impl IntoIterator<Item = T>) -> T {
-        let mut sum = Self::default();
-        terms.into_iter().for_each(|term| sum.add(term));
-        sum.total
-    }
-}
-
-/// The Euclidean norm, safe from overflow and underflow of the squares.
-pub fn norm<T: Real>(values: impl Iterator<Item = T> + Clone) -> T {
-    let plain = values.clone().fold(T::ZERO, |sum, v| sum + v * v);
-    if (plain > T::FLAT && plain < T::INF) || plain.is_nan() {
-        return plain.sqrt();
-    }
-    let largest = values.clone().fold(T::ZERO, |largest, v| largest.at_least(v.magnitude()));
-    if largest == T::ZERO || largest == T::INF {
-        return largest;
-    }
-    largest * values.fold(T::ZERO, |sum, v| sum + (v / largest).squared()).sqrt()
+    value
 }
 
 /// Entry `index` of a list that may instead hold one value for all, or none for `default`.
