@@ -6,7 +6,7 @@ use crate::error::{Argument, ErrorKind, Result};
 use crate::kernel::Kernel;
 use crate::problem::Problem;
 use crate::real::Real;
-use crate::run::End;
+use crate::run::{End, curves_down};
 use crate::scalar::Sum;
 use crate::setup::Change;
 use crate::workspace::{Arena, Buf};
@@ -139,7 +139,7 @@ impl<T: Real, const QUADRATIC: bool> Descent<T, QUADRATIC> {
             }
             shrink = T::ONE;
         };
-        if QUADRATIC && T::TWO * curved < -T::ROOT_EPS * size && curved.finite() {
+        if QUADRATIC && curves_down(T::TWO * curved, size) && curved.finite() {
             return Argument::Matrix.require(false, ErrorKind::NotConvex).map(|()| gap).map_err(End::Failure);
         }
         // Where all targets are zero, only `x` tells how small a perfect fit is.

@@ -24,8 +24,8 @@ use crate::kernel::Kernel;
 use crate::options::{Limits, Options};
 use crate::problem::Problem;
 use crate::real::Real;
-use crate::report::{Certificate, Report, Status};
-use crate::run::{End, Verdict, Watch};
+use crate::report::{Certificate, Report};
+use crate::run::{End, Verdict, Watch, gap_rounding};
 use crate::setup::{Change, Setup};
 use crate::workspace::{Arena, Buf, compact_structs};
 use core::cell::UnsafeCell;
@@ -70,7 +70,7 @@ impl<T: Real> Solve<T> {
     }
 
     fn is_out_of_epochs(&self) -> bool {
-        self.head.shared.report.get().epochs >= self.head.shared.limits.get().max_epochs
+        self.head.shared.is_out_of_epochs()
     }
 
     fn count_epoch(&self) {
@@ -87,21 +87,15 @@ impl<T: Real> Solve<T> {
     /// Publishes a fresh duality gap, and ends the solve if it is over. `scale` is the size of the
     /// objective's terms, and `size` is `Σ metric·x²`.
     fn conclude(&mut self, objective: T, gap: T, scale: T, size: T) -> core::result::Result<(), End> {
-        // The objective itself, and `x`, are known to rounding only.
-        let gap = gap + T::EPS * (T::TWO * (scale + gap.sqrt().weighted(size.sqrt())) + T::EPS * size);
+        let gap = gap + gap_rounding(gap, scale, size, T::ONE);
         if !(scale + objective).finite() || gap.is_nan() {
             return Err(BREAKDOWN);
         }
         self.publish(objective, gap);
-        Err(End::Outcome(if gap <= self.head.shared.limits.get().tolerance * scale {
-            Status::Converged
-        } else if self.stall.has_stalled(objective, &Verdict { gap, scale, ..Verdict::default() }) {
-            Status::Stalled
-        } else if self.is_out_of_epochs() {
-            Status::EpochLimit
-        } else {
-            return Ok(());
-        }))
+        let verdict = Verdict { gap, scale, ..Verdict::default() };
+        verdict
+            .outcome(objective, &self.head.shared, &mut self.stall)
+            .map_or(Ok(()), |status| Err(End::Outcome(status)))
     }
 }
 

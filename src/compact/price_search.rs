@@ -201,8 +201,7 @@ impl<T: Real> PriceSearch<T> {
             penalty += self.market.net.term(j).value(x);
         }
         let (value, excess) = (value.total(), self.excess(&solve.x));
-        let misses = excess.value.magnitude() > T::of(64.0) * excess.noise;
-        gap += if misses {
+        gap += if excess.is_a_miss() {
             T::INF
         } else {
             self.price.magnitude() * (excess.value.magnitude() + T::of(0.25) * excess.noise)

@@ -82,6 +82,11 @@ pub struct Excess<T> {
 }
 
 impl<T: Real> Excess<T> {
+    /// Whether it is too large for a certificate to allow for.
+    pub fn is_a_miss(&self) -> bool {
+        self.value.magnitude() > T::of(64.0) * self.noise
+    }
+
     pub fn is_negligible(&self) -> bool {
         self.value.magnitude() <= self.noise && self.noise < T::INF
     }

@@ -68,10 +68,5 @@ impl Prefetch {
 /// Constantly `None` on a microcontroller, so that none of this is linked there.
 #[inline(always)]
 fn matrix<'a, T: Real>(run: &Run<'a, T>) -> Option<&'a Matrix<'a, T>> {
-    match run.form {
-        Form::Factored { matrix, .. } | Form::Explicit { hessian: matrix, .. } => {
-            run.kernel.is_vector().then_some(matrix)
-        }
-        Form::Opaque => None,
-    }
+    run.form.matrix().filter(|_| run.kernel.is_vector())
 }

@@ -208,7 +208,7 @@ impl<T: Real> RandomPairs<T> {
             // Only the caller's own function must be asked for whole blocks.
             let asked = if let Form::Opaque = run.form { block } else { Block::scalar(k) };
             work += run.block_gradient(asked);
-            let term = run.objective.penalty.term(k).unwrap_or_else(|| unreachable!());
+            let term = run.term(k);
             PairMessage::new(
                 run.at.x[k],
                 run.at.block[k - asked.start],

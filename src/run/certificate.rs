@@ -1,24 +1,11 @@
 //! The judgement of a freshly measured point: the duality gap if there is one, else the KKT residual.
 
-use super::{End, Run};
+use super::{End, Run, Verdict, curves_down, gap_rounding};
 use crate::error::{Argument, Error, ErrorKind};
-use crate::penalty::{Duality, Point, Survey};
+use crate::penalty::{Duality, Point};
 use crate::real::Real;
 use crate::report::{Certificate, Status};
 use crate::smooth::Form;
-
-/// What the last check found.
-#[derive(Clone, Copy, Default)]
-pub struct Verdict<T> {
-    pub survey: Survey<T>,
-    pub gap: T,
-    /// The share of the gap that only allows for rounding.
-    pub rounding: T,
-    /// What cancellation in the state adds to the objective's rounding error.
-    pub jitter: T,
-    /// The size of the objective, to which the tolerance is relative.
-    pub scale: T,
-}
 
 impl<T: Real> Run<'_, T> {
     /// Judges the point after `measure` and `differentiate`, and ends the solve if it is over.
@@ -63,9 +50,6 @@ impl<T: Real> Run<'_, T> {
         let jitter = T::EPS * (self.bend() * survey.size).sqrt() * scale.sqrt();
         self.verdict = Verdict { survey, gap: T::INF, rounding: T::ZERO, jitter, scale };
         let gap = if self.has_gap() { self.duality_gap() } else { self.kkt_residual() };
-        // The objective itself, and `x`, are known to rounding only. In a gap, which is like a
-        // squared residual, the state's error adds to the root.
-        let cross = if self.has_gap() { gap.sqrt().weighted(survey.size.sqrt()) } else { T::ZERO };
         // Rounding can carry a sample from a straight piece of a loss onto a curved one.
         let has_pieces = matches!(self.form, Form::Factored { samples: Some(samples), .. } if samples.loss.traits().conjugate.is_some());
         let passed_on = if has_pieces { T::ONE } else { self.bend() };
@@ -74,7 +58,8 @@ impl<T: Real> Run<'_, T> {
             // A prediction on the margin has cancelled the intercept, which is the price.
             kinks += self.at.price.magnitude() * T::count(survey.free) / T::count(n);
         }
-        let rounding = T::EPS * (T::TWO * (magnitude + cross) + kinks + T::EPS * passed_on * survey.size);
+        let proved = if self.has_gap() { gap } else { T::ZERO };
+        let rounding = gap_rounding(proved, magnitude, survey.size, passed_on) + T::EPS * kinks;
         (self.verdict.gap, self.verdict.rounding) = (gap + slack + rounding, rounding);
     }
 
@@ -95,7 +80,7 @@ impl<T: Real> Run<'_, T> {
             let shrink =
                 if survey.reach < T::ONE { T::ONE } else { (T::ONE - T::TWO * T::EPS) / survey.reach };
             let (penalty, mut loss) = (penalty_gap(shrink), loss_gap(shrink * self.balance));
-            let allowed = self.shared.limits.get().tolerance * scale;
+            let allowed = self.verdict.allowed(self.shared);
             // The exact share costs a slow sweep, and is seldom much below its quadratic estimate.
             let within_reach = penalty + loss * (T::ONE - shrink) / T::of(8.0) < allowed;
             if !exact && self.balance == T::ONE && within_reach && penalty + loss > allowed {
@@ -122,35 +107,29 @@ impl<T: Real> Run<'_, T> {
 
     /// Whether the verdict meets the tolerance. NaN does not.
     pub fn passes(&self) -> bool {
-        self.verdict.gap <= self.shared.limits.get().tolerance * self.verdict.scale
-            && self.verdict.scale < T::INF
+        self.verdict.gap <= self.verdict.allowed(self.shared) && self.verdict.scale < T::INF
     }
 
     /// Publishes the verdict, and ends the solve if it is over.
     #[inline(never)]
     fn conclude(&mut self) -> Result<(), End> {
-        let Verdict { survey, gap, .. } = self.verdict;
+        let Verdict { survey, gap, scale, .. } = self.verdict;
         let objective = self.evaluation.value + survey.value;
         if objective == -T::INF || self.runs_off()? {
             self.publish(objective, T::INF);
             return Err(End::Outcome(Status::Unbounded));
         }
-        if !objective.finite() || (gap + survey.violation).is_nan() {
+        if !(objective + scale).finite() || (gap + survey.violation).is_nan() {
             return Err(self.breakdown());
         }
         self.publish(objective, gap);
-        self.at.fresh = true;
-        let status = if self.passes() {
-            if self.is_convex() { Status::Converged } else { Status::Stationary }
-        } else if self.stall.has_stalled(objective, &self.verdict) {
-            Status::Stalled
-        } else if self.out_of_epochs() {
-            Status::EpochLimit
-        } else {
-            self.at.fresh = false;
-            return Ok(());
-        };
-        Err(End::Outcome(status))
+        let outcome = self.verdict.outcome(objective, self.shared, &mut self.stall);
+        self.at.fresh = outcome.is_some();
+        match outcome {
+            Some(Status::Converged) if !self.is_convex() => Err(End::Outcome(Status::Stationary)),
+            Some(status) => Err(End::Outcome(status)),
+            None => Ok(()),
+        }
     }
 
     fn publish(&mut self, objective: T, gap: T) {
@@ -171,7 +150,7 @@ impl<T: Real> Run<'_, T> {
     fn runs_off(&self) -> Result<bool, End> {
         let Form::Explicit { linear, .. } = self.form else { return Ok(false) };
         let (curvature, size) = (self.evaluation.curvature, self.verdict.survey.size);
-        if curvature < -T::ROOT_EPS * size {
+        if curves_down(curvature, size) {
             return Err(End::Failure(Error::new(ErrorKind::NotConvex, Argument::Matrix)));
         }
         if self.has_gap() {

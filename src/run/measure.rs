@@ -28,18 +28,23 @@ impl<T: Real> Run<'_, T> {
         }
     }
 
-    async fn measure_from_intercept(&mut self) {
-        let smooth = self.objective.smooth;
-        smooth.origin(&mut self.at.state);
-        match self.form {
-            Form::Factored { matrix, .. } | Form::Explicit { hessian: matrix, .. } => {
-                let at = &mut *self.at;
+    /// Recomputes the state, without the intercept's share.
+    pub(super) async fn find_state(&mut self) {
+        let at = &mut *self.at;
+        self.objective.smooth.origin(&mut at.state);
+        match self.form.matrix() {
+            Some(matrix) => {
                 matrix
                     .add_product(self.kernel, &self.shared.meter, &at.x[..matrix.columns()], &mut at.state)
-                    .await;
+                    .await
             }
-            Form::Opaque => self.at.state.copy_from_slice(&self.at.x),
+            None => at.state.copy_from_slice(&at.x),
         }
+    }
+
+    async fn measure_from_intercept(&mut self) {
+        let smooth = self.objective.smooth;
+        self.find_state().await;
         let mut search = InterceptSearch::new();
         let mut shift = self.at.x.get(self.outline.coordinates).copied().unwrap_or(T::ZERO);
         // The state moves by shifts too small to change the intercept, and these must not be lost.

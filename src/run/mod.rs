@@ -6,11 +6,12 @@ mod measure;
 mod price;
 mod search;
 mod stall;
+mod verdict;
 
-pub(crate) use certificate::Verdict;
 pub(crate) use price::Trial;
 pub(crate) use search::{Probe, Search};
 pub(crate) use stall::Watch;
+pub(crate) use verdict::{Verdict, curves_down, gap_rounding};
 
 use crate::blocks::Block;
 use crate::error::{Argument, Error, ErrorKind};
@@ -18,7 +19,7 @@ use crate::kernel::Kernel;
 use crate::meter::{Meter, Pause};
 use crate::objective::Objective;
 use crate::options::Limits;
-use crate::penalty::{Duality, Point};
+use crate::penalty::{Duality, Point, Term};
 use crate::real::Real;
 use crate::report::{Report, Status};
 use crate::smooth::{Evaluation, Form, Outline};
@@ -40,6 +41,13 @@ pub struct Shared<T> {
     pub meter: Meter,
     pub report: Cell<Report<T>>,
     pub limits: Cell<Limits<T>>,
+}
+
+impl<T: Real> Shared<T> {
+    #[inline(always)]
+    pub fn is_out_of_epochs(&self) -> bool {
+        self.report.get().epochs >= self.limits.get().max_epochs
+    }
 }
 
 /// The vectors of a solve, which outlive restarts.
@@ -143,6 +151,12 @@ impl<'a, T: Real> Run<'a, T> {
         self.objective.blocks.block(index)
     }
 
+    /// Coordinate `j`'s share of a penalty that is known to be a sum of terms, as under a constraint.
+    #[inline(always)]
+    pub fn term(&self, j: usize) -> Term<T> {
+        self.objective.penalty.term(j).unwrap_or_else(|| unreachable!())
+    }
+
     pub fn is_dual(&self) -> bool {
         !self.at.primal.is_empty()
     }
@@ -160,10 +174,6 @@ impl<'a, T: Real> Run<'a, T> {
             report.epochs = report.epochs.saturating_add(1).min(self.shared.limits.get().max_epochs);
         }
         self.shared.report.set(report);
-    }
-
-    pub fn out_of_epochs(&self) -> bool {
-        self.epochs() >= self.shared.limits.get().max_epochs
     }
 
     /// The epochs that a published method takes before its next check.

@@ -59,11 +59,7 @@ impl<'a, T: Real> Run<'a, T> {
             *gradient = if cancels && self.at.metric[j] == T::ZERO { T::ZERO } else { *gradient + charge };
         }
         let excess = self.excess();
-        if excess.value.magnitude() > T::of(64.0) * excess.noise {
-            T::INF
-        } else {
-            (price * excess.value).magnitude()
-        }
+        if excess.is_a_miss() { T::INF } else { (price * excess.value).magnitude() }
     }
 
     /// Moves to the nearest feasible point, or notes that there is none.

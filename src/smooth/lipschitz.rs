@@ -59,12 +59,7 @@ pub fn bound_room<T: Real>(smooth: &dyn Oracle<T>, blocks: &Partition) -> usize 
 }
 
 fn wide_and_sparse<T: Real>(smooth: &dyn Oracle<T>, size: usize) -> Option<&Matrix<'_, T>> {
-    match smooth.form() {
-        Form::Factored { matrix, .. } | Form::Explicit { hessian: matrix, .. } => {
-            (size > WIDEST_GRAM && !matrix.is_dense()).then_some(matrix)
-        }
-        Form::Opaque => None,
-    }
+    smooth.form().matrix().filter(|matrix| size > WIDEST_GRAM && !matrix.is_dense())
 }
 
 /// Collatz and Wielandt's bound `max_j (Mv)_j/v_j`, where `M` is the block's Hessian bound built from

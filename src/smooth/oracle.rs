@@ -25,6 +25,17 @@ pub enum Form<'a, T: Real> {
     Opaque,
 }
 
+impl<'a, T: Real> Form<'a, T> {
+    /// `A`, or the Hessian: the matrix whose columns move the state.
+    #[inline(always)]
+    pub fn matrix(&self) -> Option<&'a Matrix<'a, T>> {
+        match *self {
+            Self::Factored { matrix, .. } | Self::Explicit { hessian: matrix, .. } => Some(matrix),
+            Self::Opaque => None,
+        }
+    }
+}
+
 /// Sizes and properties of a smooth part.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Outline {

@@ -2,6 +2,7 @@
 
 use super::model::Model;
 use super::plan::Plan;
+use super::slots::GONE;
 use crate::matrix::{Inner, Matrix};
 use crate::penalty::Duality;
 use crate::real::Real;
@@ -52,6 +53,7 @@ impl<T: Real> Run<'_, T> {
 /// One weighted sparse column, spread out so that its products with others need no merging.
 pub struct Probe<T> {
     values: Buf<T>,
+    /// `None` only while the values are zeros.
     slot: Option<u32>,
     /// False if there is no room, or if centring the products afterwards would cancel too many digits.
     pub is_usable: bool,
@@ -59,7 +61,7 @@ pub struct Probe<T> {
 
 impl<T: Real> Probe<T> {
     pub fn new(plan: &Plan, arena: &mut Arena) -> Self {
-        Self { values: arena.vector(plan.probe), slot: None, is_usable: false }
+        Self { values: arena.vector(plan.probe), slot: Some(GONE), is_usable: false }
     }
 }
 
@@ -98,8 +100,9 @@ impl<T: Real> Model<T> {
     pub async fn begin(&mut self, run: &mut Run<'_, T>) {
         (self.uses_gram, self.drift, self.probe.is_usable) = (false, T::ZERO, false);
         run.at.state.fill(T::ZERO);
-        self.probe.slot = None;
-        self.probe.values.fill(T::ZERO);
+        if self.probe.slot.take().is_some() {
+            self.probe.values.fill(T::ZERO);
+        }
         for slot in 0..self.len {
             self.origin[slot] = run.at.x[self.coordinate(slot)];
         }
@@ -137,7 +140,7 @@ impl<T: Real> Model<T> {
         if run.is_reweighted() {
             let curvature = self.entry(run, slot, slot);
             // Centring leaves a constant column with rounding errors alone.
-            if curvature > T::EPS * hessian.scale * self.total * self.mean(slot).squared() {
+            if curvature > T::EPS * self.centred_away(run, slot) {
                 self.curvature[slot] = curvature.or_flat();
             }
             work += self.entry_work(run, slot);
@@ -145,13 +148,27 @@ impl<T: Real> Model<T> {
         work
     }
 
-    /// Whether centring by subtraction would cancel too many digits.
+    /// The curvature that centring takes out of a slot's column. Rounding leaves a share `ε` of it behind.
+    #[inline(always)]
+    fn centred_away(&self, run: &Run<T>, slot: usize) -> T {
+        run.hessian().scale * self.total * self.mean(slot).squared()
+    }
+
+    /// The curvature that rounding can feign when a column's mean is taken out step by step. A step
+    /// must allow for it, or its errors would grow.
+    #[inline(always)]
+    pub fn blur(&self, run: &Run<T>, slot: usize) -> T {
+        if self.means.is_empty() || self.uses_gram {
+            T::ZERO
+        } else {
+            T::of(256.0) * T::EPS * self.centred_away(run, slot)
+        }
+    }
+
+    /// Whether centring by subtraction would cancel half the digits of some curvature.
     pub fn has_large_means(&self, run: &Run<T>) -> bool {
-        let scale = T::ROOT_EPS * run.hessian().scale * self.total;
-        self.means
-            .iter()
-            .zip(&self.curvature[..self.len])
-            .any(|(&mean, &curvature)| scale * mean * mean > curvature)
+        (0..self.len.min(self.means.len()))
+            .any(|slot| T::ROOT_EPS * self.centred_away(run, slot) > self.curvature[slot])
     }
 
     /// Readies [`Model::entry`] for several entries of a slot's row. Returns the work done.

@@ -47,7 +47,7 @@ impl<T: Real, S, W: Sweep<T>> WorkingSet<T, S, W> {
             self.account(&mut round, &swept, agenda.is_degenerate(run));
             run.count_steps(swept.steps);
 
-            if round.is_stuck() || run.out_of_epochs() {
+            if round.is_stuck() || run.shared.is_out_of_epochs() {
                 break;
             }
             if round.is_over(swept.violation) {

@@ -23,6 +23,7 @@ mod newton;
 mod outer;
 mod pairs;
 mod plan;
+mod plateau;
 mod ranking;
 mod round;
 mod select;
@@ -145,7 +146,7 @@ impl<T: Real, S: Side<T> + 'static, W: Sweep<T>> Algorithm<T> for WorkingSet<T, 
             }
             if core::mem::take(&mut remembered) {
                 run.judge(slack);
-                if run.passes() || run.out_of_epochs() {
+                if run.passes() || run.shared.is_out_of_epochs() {
                     continue;
                 }
             } else {

@@ -82,14 +82,6 @@ impl<T: Real> Model<T> {
         self.means.get(slot).copied().unwrap_or(T::ZERO)
     }
 
-    /// The curvature that rounding can feign when a column's mean is taken out step by step. A step
-    /// must allow for it, or its errors would grow.
-    #[inline(always)]
-    pub fn blur(&self, run: &Run<T>, slot: usize) -> T {
-        let mean = self.means.get(slot).filter(|_| !self.uses_gram);
-        mean.map_or(T::ZERO, |&mean| T::of(256.0) * T::EPS * run.hessian().scale * self.total * mean * mean)
-    }
-
     /// The model's partial derivative, and the work that it took.
     #[inline(always)]
     pub fn gradient(&self, run: &Run<T>, slot: usize) -> (T, usize) {

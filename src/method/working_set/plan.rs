@@ -43,10 +43,9 @@ impl Plan {
         arena: &mut Arena,
     ) -> Self {
         let (n, widest, real) = (objective.blocks.coordinates, objective.blocks.widest, size_of::<T>());
-        let (matrix, factored) = match objective.smooth.form() {
-            Form::Factored { matrix, .. } => (matrix, true),
-            Form::Explicit { hessian, .. } => (hessian, false),
-            Form::Opaque => unreachable!(),
+        let form = objective.smooth.form();
+        let (Some(matrix), factored) = (form.matrix(), matches!(form, Form::Factored { .. })) else {
+            unreachable!()
         };
         let (separable, rows) = (objective.penalty.is_separable(), matrix.rows());
         let (has_blocks, is_centred) = (!separable && widest > 1, objective.smooth.outline().intercept);
@@ -77,7 +76,6 @@ impl Plan {
             .saturating_add(probe.saturating_add(copies.saturating_mul(rows)).saturating_mul(real));
         let wanted = halved.saturating_mul(2).saturating_add(cache_bytes(n.min(MOST_CACHE), is_fast) + 256);
         arena.wanted = wanted.min(data_bytes.clamp(1 << 24, 1 << 26).max(data_bytes / 8));
-        arena.allowance = 4096;
 
         let least_slots =
             if all_slots { n } else { n.min(LEAST_SLOTS.max(if separable { 1 } else { 2 * widest })) };

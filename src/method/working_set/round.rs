@@ -3,6 +3,7 @@
 use super::costs::Rates;
 use super::gram::Fill;
 use super::model::Model;
+use super::plateau::Plateau;
 use crate::real::Real;
 use crate::run::Run;
 
@@ -23,9 +24,7 @@ pub struct Round<T> {
     pub gram_rate: u64,
     pub gram: Option<GramOffer>,
     pub spent: u64,
-    /// The least violation so far, and the sweeps since.
-    least: T,
-    idle: usize,
+    plateau: Plateau<T>,
     /// The least violation after each of the last sweeps, and that sweep's time.
     history: [(T, u32); MEMORY],
     sweeps: usize,
@@ -63,8 +62,7 @@ impl<T: Real> Round<T> {
             gram_rate,
             rates,
             spent: 0,
-            least: T::INF,
-            idle: 0,
+            plateau: Plateau::NEW,
             history: [(T::INF, 0); MEMORY],
             sweeps: 0,
         }
@@ -72,9 +70,8 @@ impl<T: Real> Round<T> {
 
     pub fn record(&mut self, time: u64, violation: T) {
         self.spent = self.spent.saturating_add(time);
-        (self.least, self.idle) =
-            if violation < self.least { (violation, 0) } else { (self.least, self.idle + 1) };
-        self.history[self.sweeps % MEMORY] = (self.least, time.min(u32::MAX.into()) as u32);
+        self.plateau.record(violation);
+        self.history[self.sweeps % MEMORY] = (self.plateau.least, time.min(u32::MAX.into()) as u32);
         self.sweeps += 1;
     }
 
@@ -83,18 +80,18 @@ impl<T: Real> Round<T> {
     pub fn ends_within(&self, time: u64) -> bool {
         let (earlier, before) = self.history[if self.sweeps < MEMORY { 0 } else { self.sweeps % MEMORY }];
         let recent = self.history.iter().map(|&(_, time)| u64::from(time)).sum::<u64>();
-        let (mut violation, stretch) = (self.least, (recent - u64::from(before)).max(1));
-        (0..(time / stretch).min(16)).for_each(|_| violation *= self.least / earlier);
+        let (mut violation, stretch) = (self.plateau.least, (recent - u64::from(before)).max(1));
+        (0..(time / stretch).min(16)).for_each(|_| violation *= self.plateau.least / earlier);
         self.sweeps > 1 && violation <= self.last_goal
     }
 
     /// Whether the last sweep cut the violation to well under half.
     pub fn is_brisk(&self) -> bool {
-        self.sweeps < 2 || self.least < T::of(0.4) * self.history[(self.sweeps - 2) % MEMORY].0
+        self.sweeps < 2 || self.plateau.least < T::of(0.4) * self.history[(self.sweeps - 2) % MEMORY].0
     }
 
     pub fn is_stuck(&self) -> bool {
-        self.idle >= PATIENCE
+        self.plateau.idle >= PATIENCE
     }
 
     /// Whether the certificate is likely to pass.

@@ -6,8 +6,8 @@
 
 use super::model::Model;
 use super::pairs::Pairs;
+use super::plateau::Plateau;
 use super::sweep::{Coupling, Manner, Sweep, Swept, sweep_coordinates};
-use crate::penalty::Term;
 use crate::real::Real;
 use crate::run::{End, Run};
 use crate::sample::Random;
@@ -24,9 +24,8 @@ const PATIENCE: usize = 4;
 pub struct Tethered<T> {
     pairs: Pairs<T>,
     shuffler: Random,
-    /// The least violation since the last sweep of pairs, and the sweeps since that was reached.
-    least: T,
-    idle: usize,
+    /// Since the last sweep of pairs.
+    plateau: Plateau<T>,
 }
 
 struct Tether<T> {
@@ -54,8 +53,7 @@ impl<T: Real> Sweep<T> for Tethered<T> {
         Self {
             pairs: Pairs::new(coordinates, seed, arena),
             shuffler: Random::new(seed),
-            least: T::INF,
-            idle: 0,
+            plateau: Plateau::NEW,
         }
     }
 
@@ -67,12 +65,12 @@ impl<T: Real> Sweep<T> for Tethered<T> {
         manner: Manner<T>,
     ) -> Result<Swept<T>, End> {
         self.shuffler.shuffle(&mut model.order[..count]);
-        if count < LEAST_COUNT || self.idle >= PATIENCE || are_alike(model, run) {
-            (self.least, self.idle) = (T::INF, 0);
+        if count < LEAST_COUNT || self.plateau.idle >= PATIENCE || are_alike(model, run).await {
+            self.plateau = Plateau::NEW;
             return self.pairs.sweep(model, run, count, manner).await;
         }
-        let mut tether = Tether::new(model, run, count);
-        run.spend(SAMPLE * model.entry_work(run, model.order[0] as usize)).await;
+        let (mut tether, work) = Tether::new(model, run, count);
+        run.spend(work).await;
         let swept = sweep_coordinates(model, run, count, manner, &mut tether).await?;
         // Active coordinates pay first. All of them together can, since the sweep began feasible.
         for position in 0..swept.active + model.len {
@@ -83,49 +81,44 @@ impl<T: Real> Sweep<T> for Tethered<T> {
             let work = tether.pay_back(model, run, slot);
             run.spend(1 + work).await;
         }
-        (self.least, self.idle) =
-            if swept.violation < self.least { (swept.violation, 0) } else { (self.least, self.idle + 1) };
+        self.plateau.record(swept.violation);
         Ok(swept)
     }
 }
 
 /// Whether the first few samples have most of their length in common, as uncentred data has. That part
 /// shortens single steps, and cancels in a pair's.
-#[inline(never)]
-fn are_alike<T: Real>(model: &Model<T>, run: &Run<T>) -> bool {
+async fn are_alike<T: Real>(model: &Model<T>, run: &Run<'_, T>) -> bool {
     let (mut shared, mut whole) = (T::ZERO, T::ZERO);
-    for pair in model.order[..SAMPLE].chunks(2) {
-        let (a, b) = (pair[0] as usize, pair[1] as usize);
+    for first in (0..SAMPLE).step_by(2) {
+        let (a, b) = (model.order[first] as usize, model.order[first + 1] as usize);
         shared += T::TWO * model.entry(run, a, b);
         whole += model.curvature[a] + model.curvature[b];
+        run.spend(model.entry_work(run, a.max(b))).await;
     }
     shared > T::of(0.75) * whole
-}
-
-fn term<T: Real>(model: &Model<T>, run: &Run<T>, slot: usize) -> Term<T> {
-    run.objective.penalty.term(model.coordinate(slot)).unwrap_or_else(|| unreachable!())
 }
 
 impl<T: Real> Tether<T> {
     /// Takes as much of the sum off one slot as its bounds allow. Returns the work done.
     #[inline(never)]
     fn pay_back(&mut self, model: &mut Model<T>, run: &mut Run<T>, slot: usize) -> usize {
-        let (x, term) = (run.at.x[model.coordinate(slot)], term(model, run, slot));
+        let j = model.coordinate(slot);
+        let (x, term) = (run.at.x[j], run.term(j));
         let value = (x - self.sum).within(term.lower, term.upper);
         self.sum = if value == x - self.sum { T::ZERO } else { self.sum + (value - x) };
         model.set(run, slot, value)
     }
 
-    /// At the price that suits the first few free coordinates of the model's `order`.
+    /// At the price that suits the first few free coordinates of the model's `order`, and the work done.
     #[inline(never)]
-    fn new(model: &Model<T>, run: &Run<T>, count: usize) -> Self {
-        let (mut slopes, mut found) = (T::ZERO, 0);
+    fn new(model: &Model<T>, run: &Run<T>, count: usize) -> (Self, usize) {
+        let (mut slopes, mut found, mut work) = (T::ZERO, 0, 0);
         for &slot in &model.order[..count] {
-            if let Some(piece) =
-                term(model, run, slot as usize).piece(run.at.x[model.coordinate(slot as usize)])
-            {
-                let (gradient, _) = model.gradient(run, slot as usize);
-                (slopes, found) = (slopes + (gradient + piece.slope), found + 1);
+            let j = model.coordinate(slot as usize);
+            if let Some(piece) = run.term(j).piece(run.at.x[j]) {
+                let (gradient, cost) = model.gradient(run, slot as usize);
+                (slopes, found, work) = (slopes + (gradient + piece.slope), found + 1, work + cost);
             }
             if found == SAMPLE {
                 break;
@@ -133,10 +126,7 @@ impl<T: Real> Tether<T> {
         }
         let curvatures =
             model.order[..SAMPLE].iter().fold(T::ZERO, |sum, &slot| sum + model.curvature[slot as usize]);
-        Self {
-            price: -slopes / T::count(found.max(1)),
-            stiffness: T::of(STIFFNESS) * curvatures / T::count(SAMPLE),
-            sum: T::ZERO,
-        }
+        let stiffness = T::of(STIFFNESS) * curvatures / T::count(SAMPLE);
+        (Self { price: -slopes / T::count(found.max(1)), stiffness, sum: T::ZERO }, work)
     }
 }
