@@ -62,6 +62,15 @@ impl Partition<'_> {
         Self { offsets: &[], coordinates: self.coordinates, count: self.coordinates, widest: 1 }
     }
 
+    /// The index of the block that holds coordinate `j`.
+    pub fn owner(&self, j: usize) -> usize {
+        if self.offsets.is_empty() {
+            j / self.widest
+        } else {
+            self.offsets.partition_point(|&start| start <= j) - 1
+        }
+    }
+
     /// Block `index`. The one after the last is the intercept.
     #[inline(always)]
     pub fn block(&self, index: usize) -> Block {

@@ -10,10 +10,13 @@ fn documented_order(design: &str) -> Vec<&str> {
     cells.flat_map(|cell| cell.split(',')).map(|name| name.trim_matches([' ', '`', '/'])).collect()
 }
 
-/// The code of a file or folder, without comments.
+/// The code of a file or folder, without comments and files of tests.
 fn code(path: &Path) -> String {
     if path.is_dir() {
         return fs::read_dir(path).unwrap().map(|entry| code(&entry.unwrap().path())).collect();
+    }
+    if path.ends_with("tests.rs") {
+        return String::new();
     }
     let text = fs::read_to_string(path).unwrap();
     text.lines().filter(|line| !line.trim_start().starts_with("//")).collect::<Vec<_>>().join("\n")

@@ -37,6 +37,14 @@ impl<T: Real> Samples<'_, T> {
         weigh(self.loss.at(sign * state), sign, broadcast(self.weights, i, T::ONE))
     }
 
+    /// How far a weighted slope lies beyond those that sample `i` of a convex loss can have.
+    pub fn overreach(&self, i: usize, slope: T) -> T {
+        let (lower, upper) =
+            self.loss.traits().conjugate.map_or((-T::ONE, T::ZERO), |shape| (shape.lower, shape.upper));
+        let (weight, slope) = (broadcast(self.weights, i, T::ONE), broadcast(self.labels, i, T::ONE) * slope);
+        slope - slope.within(lower.weighted(weight), upper.weighted(weight))
+    }
+
     /// `Σ w_i (φ(t_i) + φ*(u_i) − t_i u_i)` at `u_i = shrink·φ′(t_i)`: the loss's share of a gap.
     pub fn fenchel_gap(&self, state: &[T], shrink: T) -> T {
         Sum::of(state.iter().enumerate().map(|(i, &state)| {

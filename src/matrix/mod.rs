@@ -14,6 +14,7 @@ pub use sparse::SparseIndex;
 use crate::error::{Argument, ErrorKind, Result};
 use crate::kernel::Kernel;
 use crate::real::Real;
+use crate::scalar::ProductSum;
 use core::marker::PhantomData;
 use core::ops::Range;
 
@@ -214,6 +215,17 @@ impl<'a, T: Real> Matrix<'a, T> {
     pub(crate) fn dot(&self, kernel: Kernel, j: usize, vector: &[T]) -> T {
         self.check(j, vector.len(), &[]);
         self.storage().dot(self, kernel, j, vector)
+    }
+
+    /// Adds `A_jᵀ vector` to a sum of twice the precision.
+    pub(crate) fn add_dot(&self, kernel: Kernel, j: usize, vector: &[T], sum: &mut ProductSum<T>) {
+        match self.contiguous(j).filter(|_| kernel.is_vector()) {
+            Some(column) => kernel.vectorise(
+                #[inline(always)]
+                || sum.add_all(column, vector),
+            ),
+            None => self.visit(j, |i, value| sum.add(value, vector[i])),
+        }
     }
 
     /// `vector += scale·A_j`.

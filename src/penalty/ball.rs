@@ -43,6 +43,10 @@ impl<T: Real> Rule<T> for Ball<'_, T> {
         }
     }
 
+    fn bare_bounds(&self, block: usize, _: usize) -> Option<(T, T)> {
+        (broadcast(self.radii, block, T::INF) == T::INF).then_some((-T::INF, T::INF))
+    }
+
     fn fenchel_gap(&self, block: Block, x: &[T], gradient: &[T], shrink: T) -> T {
         // The two terms cancel at the optimum, which leaves their rounding errors.
         let support =

@@ -108,6 +108,11 @@ impl<T: Real> Rule<T> for GroupLasso<'_, T> {
         fall * (fall.magnitude() / curvature)
     }
 
+    fn bare_bounds(&self, block: usize, _: usize) -> Option<(T, T)> {
+        (self.l1 + self.weight(block) == T::ZERO)
+            .then_some((if self.positive { T::ZERO } else { -T::INF }, T::INF))
+    }
+
     fn norm_weight(&self, block: Block) -> Option<T> {
         (self.l1 == T::ZERO && !self.positive).then(|| self.weight(block.index))
     }

@@ -83,6 +83,11 @@ pub trait Rule<T: Real>: Sync {
         }
     }
 
+    /// The bounds of coordinate `j` of this block, if they are all the penalty that it has.
+    fn bare_bounds(&self, _block: usize, j: usize) -> Option<(T, T)> {
+        self.term(j).filter(|term| term.l1 + term.l2 == T::ZERO).map(|term| (term.lower, term.upper))
+    }
+
     /// The interval around `x` on which coordinate `j`'s share is a quadratic, if there is one.
     fn piece(&self, _j: usize, _x: T) -> Option<Piece<T>> {
         None

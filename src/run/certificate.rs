@@ -1,6 +1,6 @@
 //! The judgement of a freshly measured point: the duality gap if there is one, else the KKT residual.
 
-use super::{End, Run, Verdict, curves_down, gap_rounding};
+use super::{End, Preconditioner, Run, Verdict, curves_down, gap_rounding};
 use crate::error::{Argument, Error, ErrorKind};
 use crate::penalty::{Duality, Point};
 use crate::real::Real;
@@ -10,9 +10,16 @@ use crate::smooth::Form;
 impl<T: Real> Run<'_, T> {
     /// Judges the point after `measure` and `differentiate`, and ends the solve if it is over.
     /// `slack` is what a constraint's rounding adds to the gap.
-    pub async fn certify(&mut self, slack: T) -> Result<(), End> {
+    pub async fn certify(
+        &mut self,
+        slack: T,
+        preconditioner: &mut impl Preconditioner<T>,
+    ) -> Result<(), End> {
         self.judge(slack);
         self.spend(2 * self.at.x.len()).await;
+        if self.calls_audit() {
+            self.audit(slack, preconditioner).await;
+        }
         self.conclude()
     }
 
@@ -49,7 +56,8 @@ impl<T: Real> Run<'_, T> {
         let scale = magnitude + if unscaled { T::EPS * survey.size } else { self.at.floor };
         let jitter = T::EPS * (self.bend() * survey.size).sqrt() * scale.sqrt();
         self.verdict = Verdict { survey, gap: T::INF, rounding: T::ZERO, jitter, scale };
-        let gap = if self.has_gap() { self.duality_gap() } else { self.kkt_residual() };
+        let gap =
+            if self.has_gap() { self.duality_gap(&self.point(), survey.reach) } else { self.kkt_residual() };
         // Rounding can carry a sample from a straight piece of a loss onto a curved one.
         let has_pieces = matches!(self.form, Form::Factored { samples: Some(samples), .. } if samples.loss.traits().conjugate.is_some());
         let passed_on = if has_pieces { T::ONE } else { self.bend() };
@@ -64,21 +72,20 @@ impl<T: Real> Run<'_, T> {
     }
 
     /// The least gap among three dual points: the slopes as they are, the slopes scaled down until
-    /// the L1 or group weights absorb the gradient, and zero.
+    /// the L1 or group weights absorb the gradient, and zero. `reach` is that of the point's survey.
     #[inline(never)]
-    fn duality_gap(&self) -> T {
+    pub(super) fn duality_gap(&self, point: &Point<T>, reach: T) -> T {
         let (Verdict { survey, scale, .. }, loss) = (self.verdict, self.evaluation.value);
-        let penalty_gap = |shrink| self.objective.penalty.total_gap(&self.point(), shrink);
-        let mut gap = if self.at.duality == Duality::Finite { penalty_gap(T::ONE) } else { T::INF };
+        let penalty_gap = |shrink| self.objective.penalty.total_gap(point, shrink);
+        let mut gap = if self.at.duality == Duality::Scaled { T::INF } else { penalty_gap(T::ONE) };
         let Form::Factored { samples: Some(samples), scale: per_weight, exact, .. } = self.form else {
             return gap;
         };
         // The loss's share is convex in the factor, zero at one, and the loss itself at zero.
         let loss_gap = |shrink: T| loss * if exact { (T::ONE - shrink).squared() } else { T::ONE - shrink };
         gap += loss_gap(self.balance);
-        if survey.reach > T::ONE || self.at.duality == Duality::Scaled {
-            let shrink =
-                if survey.reach < T::ONE { T::ONE } else { (T::ONE - T::TWO * T::EPS) / survey.reach };
+        if reach > T::ONE || self.at.duality == Duality::Scaled {
+            let shrink = if reach < T::ONE { T::ONE } else { (T::ONE - T::TWO * T::EPS) / reach };
             let (penalty, mut loss) = (penalty_gap(shrink), loss_gap(shrink * self.balance));
             let allowed = self.verdict.allowed(self.shared);
             // The exact share costs a slow sweep, and is seldom much below its quadratic estimate.

@@ -10,7 +10,7 @@ impl<T: Real> Run<'_, T> {
     pub async fn check(&mut self) -> Result<(), End> {
         self.measure().await;
         self.differentiate().await;
-        self.certify(T::ZERO).await
+        self.certify(T::ZERO, &mut ()).await
     }
 
     /// Recomputes the state and `f`. An intercept is first set to its best value.

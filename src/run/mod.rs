@@ -1,5 +1,6 @@
 //! A solve in progress: the iterate that every method moves, and the certificate that ends it.
 
+mod audit;
 mod certificate;
 mod kkt;
 mod measure;
@@ -8,6 +9,7 @@ mod search;
 mod stall;
 mod verdict;
 
+pub(crate) use audit::Preconditioner;
 pub(crate) use price::Trial;
 pub(crate) use search::{Probe, Search};
 pub(crate) use stall::Watch;
@@ -66,6 +68,8 @@ pub struct Iterate<T> {
     pub block: Buf<T>,
     /// The caller's solution if `x` is dual, and else empty.
     pub primal: Buf<T>,
+    /// Scratch for an audit. Empty unless `f` is a linear model.
+    audit: Buf<T>,
     /// See `Oracle::validate`.
     pub floor: T,
     /// The `λ` that was last added to the gradient as `λ·a`.
@@ -87,6 +91,7 @@ impl<T: Real> Iterate<T> {
             slopes: arena.vector(outline.slopes_len),
             block: arena.vector(objective.blocks.widest),
             primal: arena.vector(primal_len),
+            audit: arena.vector(audit::room(objective)),
             floor: T::ZERO,
             price: T::ZERO,
             duality: Duality::Missing,
@@ -109,6 +114,7 @@ pub struct Run<'a, T: Real> {
     pub stall: Watch<T>,
     /// The factor by which one side of the slopes was shrunk to make them sum to zero.
     balance: T,
+    audits: audit::Record<T>,
     steps: usize,
 }
 
@@ -132,6 +138,7 @@ impl<'a, T: Real> Run<'a, T> {
             verdict,
             stall,
             balance: T::ONE,
+            audits: audit::Record::NONE,
             steps: 0,
         }
     }

@@ -26,7 +26,7 @@ impl<'a, T: Real> Run<'a, T> {
         self.measure_constrained().await?;
         let root = self.find_price(Trial::Step).await;
         let slack = self.charge(root);
-        self.certify(slack).await
+        self.certify(slack, &mut ()).await
     }
 
     /// Repairs the constraint, then recomputes the value and the gradient.
@@ -139,7 +139,7 @@ impl<'a, T: Real> Run<'a, T> {
     }
 
     /// The steepest that the excess can fall with `λ`, leaving out linear costs, which jump.
-    fn steepest(&self, trial: Trial) -> T {
+    pub(super) fn steepest(&self, trial: Trial) -> T {
         (0..self.outline.coordinates).fold(T::ZERO, |sum, j| {
             let curvature = if trial == Trial::Step { self.at.metric[j] } else { T::ONE };
             if curvature > T::ZERO {

@@ -4,7 +4,7 @@ mod elementary;
 mod sum;
 
 pub use elementary::{exp_of_negative, ln_1p_of_fraction};
-pub use sum::{Sum, norm};
+pub use sum::{ProductSum, Sum, norm};
 
 use core::fmt::Debug;
 use num_traits::NumAssign;
@@ -30,6 +30,8 @@ pub trait Scalar:
     /// The curvature that stands in for zero: steps are very long, and still finite.
     const FLAT: Self;
     const DEFAULT_TOLERANCE: Self;
+    /// One more than two to the power of half the digits.
+    const SPLITTER: Self;
 
     /// A constant. It passes through `f32`, so it is exact only if it has few binary digits.
     fn of(value: f32) -> Self;
@@ -103,6 +105,7 @@ macro_rules! scalar {
             const INF: Self = $t::INFINITY;
             const FLAT: Self = $flat;
             const DEFAULT_TOLERANCE: Self = $tolerance;
+            const SPLITTER: Self = ((1 << $t::MANTISSA_DIGITS.div_ceil(2)) + 1) as $t;
 
             #[inline(always)]
             fn of(value: f32) -> Self {

@@ -29,6 +29,50 @@ impl<T: Scalar> Sum<T> {
     }
 }
 
+/// A sum of products, as accurate as if it were taken in twice the precision: Dot2 of Ogita, Rump and Oishi.
+#[derive(Clone, Copy, Default)]
+pub struct ProductSum<T> {
+    total: T,
+    errors: T,
+}
+
+impl<T: Scalar> ProductSum<T> {
+    #[inline(always)]
+    pub fn add(&mut self, a: T, b: T) {
+        let halves = |value: T| {
+            let high = T::SPLITTER * value - (T::SPLITTER * value - value);
+            (high, value - high)
+        };
+        let (product, (a_high, a_low), (b_high, b_low)) = (a * b, halves(a), halves(b));
+        let lost = a_low * b_low - (((product - a_high * b_high) - a_low * b_high) - a_high * b_low);
+        let total = self.total + product;
+        let taken = total - self.total;
+        self.errors += lost + ((self.total - (total - taken)) + (product - taken));
+        self.total = total;
+    }
+
+    /// Adds `aᵀb`, in independent lanes that a vector unit can hold.
+    #[inline(always)]
+    pub fn add_all(&mut self, a: &[T], b: &[T]) {
+        const LANES: usize = 8;
+        let (mut totals, mut errors) = ([T::ZERO; LANES], [T::ZERO; LANES]);
+        let (a, b) = (a.chunks_exact(LANES), b.chunks_exact(LANES));
+        a.remainder().iter().zip(b.remainder()).for_each(|(&a, &b)| self.add(a, b));
+        for (a, b) in a.zip(b) {
+            for k in 0..LANES {
+                let mut lane = Self { total: totals[k], errors: errors[k] };
+                lane.add(a[k], b[k]);
+                (totals[k], errors[k]) = (lane.total, lane.errors);
+            }
+        }
+        totals.into_iter().chain(errors).for_each(|part| self.add(part, T::ONE));
+    }
+
+    pub fn total(self) -> T {
+        self.total + self.errors
+    }
+}
+
 /// The Euclidean norm, safe from overflow and underflow of the squares.
 pub fn norm<T: Scalar>(values: impl Iterator<Item = T> + Clone) -> T {
     let plain = values.clone().fold(T::ZERO, |sum, v| sum + v * v);
@@ -40,4 +84,27 @@ pub fn norm<T: Scalar>(values: impl Iterator<Item = T> + Clone) -> T {
         return largest;
     }
     largest * values.fold(T::ZERO, |sum, v| sum + (v / largest).squared()).sqrt()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{ProductSum, Scalar};
+
+    fn keeps_what_cancels<T: Scalar>() {
+        let mut sum = ProductSum::default();
+        for (a, b) in [(T::ONE + T::EPS, T::ONE - T::EPS), (T::of(1e5), T::ONE), (-T::ONE, T::of(100_001.0))]
+        {
+            sum.add(a, b);
+        }
+        assert_eq!(sum.total(), -T::EPS * T::EPS);
+        sum.add_all(&[T::ONE + T::EPS; 11], &[T::ONE - T::EPS; 11]);
+        sum.add(T::of(11.0), -T::ONE);
+        assert_eq!(sum.total(), -T::of(12.0) * T::EPS * T::EPS);
+    }
+
+    #[test]
+    fn a_sum_of_products_keeps_twice_the_digits() {
+        keeps_what_cancels::<f32>();
+        keeps_what_cancels::<f64>();
+    }
 }

@@ -105,34 +105,6 @@ fn infeasible_problems_are_recognised_and_can_be_mended() {
     }
 }
 
-/// Without a penalty there is no gap, and a small gradient can hide a large error.
-#[test]
-fn bad_conditioning_does_not_pass_as_convergence() {
-    let mut faults = Faults::default();
-    for seed in seeds(40) {
-        let mut random = Random::new(seed);
-        let (single, n) = (random.chance(0.6), 2 + random.below(12));
-        // One direction is nearly singular, so that all else converges quickly.
-        let (mut columns, closeness) =
-            (random.columns(n + 8, n, 1.0), random.decades(if single { -3.5 } else { -7.0 }, -2.0));
-        columns[1] = columns[0].iter().zip(&columns[1]).map(|(a, b)| a + closeness * b).collect();
-        let loss = random.pick(&[Loss::Squared, Loss::Squared, Loss::Huber(1.0), Loss::Logistic]);
-        let case = random.fit(&columns, Some(loss), 3.0);
-        let judge = Judge::new(&case, single);
-        for setup in Setup::all(&case).into_iter().filter(|setup| setup.single == single).step_by(2) {
-            faults.check(format_args!("seed {seed}, {case}, {closeness:.0e}: {setup}"), || {
-                let setup =
-                    Setup { max_epochs: 1000, tolerance: Some(if single { 1e-4 } else { 1e-6 }), ..setup };
-                let outcome = setup.solve(&case).unwrap();
-                let error = judge.error(&outcome.x) / case.scale(&outcome.x, setup.epsilon());
-                let untrue = outcome.status == Status::Converged && error > setup.tolerance();
-                if untrue { Err(format!("relative error {error:.1e}; {outcome}")) } else { Ok(()) }
-            });
-        }
-    }
-    faults.assert_none();
-}
-
 /// Raw sensor readings: a few causes, large offsets, and units that span five decades.
 fn sensor_columns(random: &mut Random) -> Vec<Vec<f64>> {
     let causes = Case::quadratic(&random.columns(400, 4, 1.0), &[]);

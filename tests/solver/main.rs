@@ -9,3 +9,4 @@ mod optima;
 mod properties;
 mod refusals;
 mod support;
+mod valleys;

@@ -33,8 +33,11 @@ fn no_report_is_untrue() {
                 let outcome = setup.solve(&case).map_err(|error| error.to_string())?;
                 let hidden = outcome.status == Status::Converged
                     && judge.error(&outcome.x) > judge.allowed(&setup, &outcome.x);
-                let status =
-                    if hidden { "converged in a flat valley".into() } else { outcome.status.to_string() };
+                let status = if hidden {
+                    "converged in a callback's flat valley".into()
+                } else {
+                    outcome.status.to_string()
+                };
                 let family = if setup.is_default() { "default" } else { "other" };
                 if setup.tolerance != Some(0.0) {
                     *tally.entry(format!("{family} {} {status}", setup.width())).or_default() += 1;

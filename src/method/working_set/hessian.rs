@@ -81,10 +81,12 @@ impl<T: Real> Model<T> {
             let least = if mean > T::ZERO { T::of(1e-5) * mean.at_least(secant) } else { secant };
             let floor = (damping * steepest).at_least(least);
             let unpenalised = at.duality == Duality::Missing;
+            // The logistic loss has no straight part: its curvature only underflows.
+            let is_curved = samples.loss.traits().conjugate.is_none();
             for (i, curvature) in at.slopes.iter_mut().enumerate() {
                 // A feature that separates its samples runs off, and the floor would slow it to a crawl.
                 let fades = unpenalised
-                    && *curvature > T::ZERO
+                    && (is_curved || *curvature > T::ZERO)
                     && broadcast(samples.labels, i, T::ZERO) * at.state[i] > T::ZERO;
                 let floor = if fades { damping * steepest } else { floor };
                 *curvature = curvature.at_least(floor * broadcast(samples.weights, i, T::ONE));

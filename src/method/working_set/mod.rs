@@ -24,6 +24,7 @@ mod outer;
 mod pairs;
 mod plan;
 mod plateau;
+mod precondition;
 mod ranking;
 mod round;
 mod select;
@@ -55,6 +56,7 @@ use descent::Outcome;
 use model::Model;
 use newton::Newton;
 use plan::Plan;
+use precondition::Factorised;
 use signature::Signature;
 use sweep::Sweep;
 
@@ -150,7 +152,7 @@ impl<T: Real, S: Side<T> + 'static, W: Sweep<T>> Algorithm<T> for WorkingSet<T, 
                     continue;
                 }
             } else {
-                run.certify(slack).await?;
+                run.certify(slack, &mut Factorised { model: self.model, newton: self.newton }).await?;
             }
             let (value, violation) = (run.evaluation.value, run.verdict.survey.violation);
             let progress = last.map_or(T::ONE, |last: Outcome<T>| violation / last.violation);

@@ -122,6 +122,11 @@ impl<T: Real> Newton<T> {
         free > 0 && free == self.factor.len
     }
 
+    /// The factor, the slots of its rows, and scratch with a value for each.
+    pub fn lend(&mut self) -> (&Factor<T>, &[u32], &mut [T]) {
+        (&self.factor, &self.slots[..self.factor.len], &mut self.step)
+    }
+
     /// Takes the step, giving up on further drops once they have cost several times what was earned.
     pub async fn step(
         &mut self,

@@ -64,7 +64,7 @@ impl Judge {
         let (objective, error) = (case.objective(x), self.error(x));
         let allowed = self.allowed(setup, x);
         // The one case in which, as the guide says, a certificate can understate the error.
-        let hidden = || outcome.certificate == Certificate::KktResidual && self.is_flat(setup, x, 1.0);
+        let hidden = || (case.own_function || case.own_prox) && self.is_flat(setup, x, 1.0);
         let misreported = (objective - outcome.objective).abs() - case.noise(x, 16.0 * epsilon);
         let fault = match outcome.status {
             Status::Running | Status::Infeasible | Status::Unbounded => "wrong status",
