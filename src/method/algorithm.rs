@@ -21,6 +21,9 @@ pub trait Algorithm<T: Real>: Sized + 'static {
     /// Checks the options and carves the method's vectors, without touching them.
     fn new(objective: &Objective<T>, options: &Options<T>, arena: &mut Arena) -> Result<Self>;
 
+    /// Leaves a fit point to restart from. The last solve may have been suspended anywhere.
+    fn abandon(&mut self, _run: &mut Run<T>) {}
+
     /// The part of set-up that is not sliced. `x` is within its bounds, and the metric is known.
     fn prepare(&mut self, run: &mut Run<T>, setup: Setup<T>);
 

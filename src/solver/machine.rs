@@ -305,6 +305,7 @@ where
             let (view, run) = (self.view.get().cast::<View<T, A>>(), self.run.get().cast::<Run<T>>());
             let objective = seat_view::<T, A>(body, view);
             seat_run(body, &objective, run);
+            (*self.algorithm.get()).abandon(&mut *run);
             if let Restart::Start(Some((coefficients, intercept))) = *restart {
                 let at = &mut *(*run).at;
                 let solution = if A::Side::DUAL { &mut at.primal } else { &mut at.x };

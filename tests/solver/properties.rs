@@ -1,6 +1,6 @@
 //! Seeded random problems, methods and workspaces, each judged independently.
 
-use crate::support::{Faults, Judge, Outcome, Random, Setup, Storage, seeds};
+use crate::support::{Case, Faults, Judge, Loss, Outcome, Penalty, Random, Setup, Storage, seeds};
 use coordstep::{Change, Status};
 use std::collections::BTreeMap;
 
@@ -48,6 +48,24 @@ fn no_report_is_untrue() {
     }
     println!("{tally:#?}");
     faults.assert_none();
+}
+
+/// Where a loss is straight, a round's model can send the point very far before its check calls it back.
+#[test]
+fn a_restart_in_mid_round_does_not_keep_a_wild_point() {
+    let mut random = Random::new(3);
+    let columns = random.columns(60, 20, 1.0);
+    let case =
+        Case { penalty: Penalty::Net(1e-4, 0.0), ..random.fit(&columns, Some(Loss::Huber(0.01)), 1.0) };
+    let start: Vec<f64> = random.vector(20);
+    let (setup, ceiling) = (Setup::new("working_set", false), 10.0 * case.objective(&start));
+    for budget in (1..200).map(|slices| 500 * slices) {
+        let mut solver = setup.start(&case).unwrap();
+        solver.set_start(&start).unwrap();
+        solver.run(budget).unwrap();
+        solver.update(&case, Change::Vectors).unwrap();
+        assert!(case.objective(&solver.outcome().x) < ceiling, "after {budget}");
+    }
 }
 
 #[test]

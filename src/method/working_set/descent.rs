@@ -73,6 +73,17 @@ impl<T: Real> Model<T> {
         self.drift *= share;
     }
 
+    /// Keeps no more of the round's step than this `Σ metric·d²`.
+    pub fn shorten_step(&mut self, run: &mut Run<T>, longest: T) {
+        let length = (0..self.len).fold(T::ZERO, |sum, slot| {
+            let j = self.coordinate(slot);
+            sum + run.at.metric[j] * (run.at.x[j] - self.origin[slot]).squared()
+        });
+        if length > longest {
+            self.retreat(run, (longest / length).sqrt());
+        }
+    }
+
     /// The objective's change over the last round.
     fn change_since(&self, run: &Run<T>, last: Outcome<T>) -> T {
         run.evaluation.value - last.value + self.penalty_change(run, &self.origin)

@@ -71,6 +71,8 @@ pub struct WorkingSet<T: Real, S, W: 'static> {
     /// The time that a Gram matrix would have saved since it was last filled.
     gram_credit: u64,
     signature: Signature<T>,
+    /// While a rough model's step is unchecked, the `Σ metric·d²` of it that a restart may keep.
+    trusted: Option<T>,
     side: PhantomData<S>,
 }
 
@@ -98,8 +100,15 @@ impl<T: Real, S: Side<T> + 'static, W: Sweep<T>> Algorithm<T> for WorkingSet<T, 
             damping: T::ZERO,
             gram_credit: 0,
             signature: Signature::default(),
+            trusted: None,
             side: PhantomData,
         })
+    }
+
+    fn abandon(&mut self, run: &mut Run<T>) {
+        if let Some(trusted) = self.trusted.take() {
+            self.model.shorten_step(run, trusted);
+        }
     }
 
     fn prepare(&mut self, run: &mut Run<T>, setup: Setup<T>) {
@@ -133,6 +142,7 @@ impl<T: Real, S: Side<T> + 'static, W: Sweep<T>> Algorithm<T> for WorkingSet<T, 
                 run.evaluate();
             } else {
                 self.descend(run, last).await;
+                self.trusted = None;
             }
             if !is_explicit {
                 let earlier = core::mem::replace(&mut self.signature, Signature::of(run));
@@ -162,6 +172,7 @@ impl<T: Real, S: Side<T> + 'static, W: Sweep<T>> Algorithm<T> for WorkingSet<T, 
                 self.gram_credit = 0;
             }
             self.model.select(run, self.newton).await;
+            self.trusted = run.is_reweighted().then(|| run.verdict.survey.size + T::of(16.0) * value);
             self.minimise(run, progress).await?;
             last = Some(Outcome { value, violation, predicted: self.model.finish(run) });
             run.count_steps(run.block_count());
