@@ -12,24 +12,7 @@ command -v apt-get >/dev/null || {
     exit 1
 }
 
-as_root() { if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi; }
-
-update_lists() {
-    [ -n "${updated:-}" ] || as_root apt-get update -qq
-    updated=yes
-}
-
-install_missing() {
-    missing=
-    for package in "$@"; do
-        dpkg-query -Wf '${Status}\n' "$package" 2>/dev/null | grep -q 'ok installed' || missing="$missing $package"
-    done
-    [ -n "$missing" ] || return 0
-    echo "Installing with apt-get:$missing"
-    update_lists
-    # shellcheck disable=SC2086 # a list of words
-    as_root env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-remove --no-install-recommends $missing
-}
+install_missing() { "$root/make/apt-install.sh" "$@"; }
 
 # shellcheck disable=SC2046 # a list of words
 install_missing $(cat "$root/make/cross.apt")
@@ -46,7 +29,7 @@ done
 
 if ! qemu-system-arm --version >/dev/null 2>&1 || ! qemu-system-riscv32 --version >/dev/null 2>&1; then
     emulators="qemu-system-arm qemu-system-misc"
-    update_lists
+    APT_UPDATE=1 "$root/make/apt-install.sh"
     # shellcheck disable=SC2086 # a list of words
     if apt-get install --simulate --no-remove --no-install-recommends $emulators >/dev/null 2>&1; then
         install_missing $emulators
