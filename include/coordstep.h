@@ -762,6 +762,12 @@ const coordstep_method_f32 *coordstep_method_dual_apcg_f32(void);
 // Necoara and Patrascu's steps on random pairs of blocks, under a constraint.
 const coordstep_method_f32 *coordstep_method_random_pairs_f32(void);
 
+// Whether `method` would rather have the problem's matrix by rows, as CSR if it is sparse, than by columns.
+// The answer does not depend on how it is stored now, and its values are not read.
+coordstep_error coordstep_prefers_rows_f32(const coordstep_method_f32 *method,
+                                           const coordstep_problem_f32 *problem,
+                                           bool *answer);
+
 // ====================================================================================================
 // Sampling
 //
@@ -1354,6 +1360,9 @@ const coordstep_method_f64 *coordstep_method_sdca_f64(void);
 const coordstep_method_f64 *coordstep_method_spdc_f64(void);
 const coordstep_method_f64 *coordstep_method_dual_apcg_f64(void);
 const coordstep_method_f64 *coordstep_method_random_pairs_f64(void);
+coordstep_error coordstep_prefers_rows_f64(const coordstep_method_f64 *method,
+                                           const coordstep_problem_f64 *problem,
+                                           bool *answer);
 
 typedef struct coordstep_sampling_f64 coordstep_sampling_f64;
 const coordstep_sampling_f64 *coordstep_sampling_uniform_f64(void);

@@ -20,6 +20,7 @@
 //! ```
 
 #![no_std]
+#![deny(missing_debug_implementations)]
 
 mod blocks;
 mod compact;

@@ -2,7 +2,7 @@
 
 use crate::blocks::Blocks;
 use crate::constraint::Constraint;
-use crate::error::{Argument, ErrorKind, Result};
+use crate::error::{Argument, Error, ErrorKind, Result};
 use crate::matrix::MAX_DIMENSION;
 use crate::objective::Objective;
 use crate::penalty::Penalty;
@@ -54,9 +54,16 @@ impl<'a, T: Real> Problem<'a, T> {
         Self { penalty: penalty.into(), ..self }
     }
 
-    /// The penalty.
-    pub fn penalty(&self) -> Penalty<'a, T> {
-        self.penalty
+    /// Multiplies the penalty's weights by `alpha`, as each point of a path does. Bounds and shape parameters stay.
+    ///
+    /// # Errors
+    /// An `alpha` that is negative or not finite; a ball or the caller's own penalty, which have no weight.
+    pub fn with_penalty_times(self, alpha: T) -> Result<Self> {
+        Argument::Alphas.require(alpha.finite(), ErrorKind::NotFinite)?;
+        Argument::Alphas.require(alpha >= T::ZERO, ErrorKind::OutOfRange)?;
+        let penalty =
+            self.penalty.scaled(alpha).ok_or(Error::new(ErrorKind::Unsupported, Argument::Penalty))?;
+        Ok(self.with_penalty(penalty))
     }
 
     /// The number of variables, not counting an intercept.
@@ -87,5 +94,16 @@ impl<'a, T: Real> Problem<'a, T> {
             Argument::Matrix.require(matrix.has_columns(), ErrorKind::NeedsColumns)?;
         }
         Ok(objective)
+    }
+}
+
+impl<T: Real> core::fmt::Debug for Problem<'_, T> {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        f.debug_struct("Problem")
+            .field("smooth", &self.smooth)
+            .field("penalty", &self.penalty)
+            .field("blocks", &self.blocks)
+            .field("constraint", &self.constraint)
+            .finish()
     }
 }

@@ -92,6 +92,7 @@ impl Caller<'_> {
             c::method_random_pairs,
         ];
         let method = self.source.pick("method", &methods)();
+        call!(prefers_rows(method, &self.problem, &mut false));
         let (mut least, mut ample) = (0, 0);
         let refusal = call!(workspace_size(&self.problem, method, &self.options, &mut least, &mut ample));
         let between = least + (ample - least) * self.source.below(256) / 256;

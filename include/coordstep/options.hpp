@@ -3,9 +3,7 @@
 #ifndef COORDSTEP_OPTIONS_HPP
 #define COORDSTEP_OPTIONS_HPP
 
-#include "error.hpp"
-#include "span.hpp"
-#include "width.hpp"
+#include "problem.hpp"
 
 namespace coordstep {
 
@@ -33,6 +31,13 @@ class Method {
     static Method spdc() { return Method(COORDSTEP_FN_(method_spdc)()); }
     static Method dual_apcg() { return Method(COORDSTEP_FN_(method_dual_apcg)()); }
     static Method random_pairs() { return Method(COORDSTEP_FN_(method_random_pairs)()); }
+
+    // Whether to store the problem's matrix by rows, as CSR if it is sparse, and not by columns.
+    Result<bool> prefers_rows(const Problem<T> &problem) const {
+        Result<bool> answer{false, problem.error()};
+        detail::attempt(answer.error, COORDSTEP_FN_(prefers_rows), raw_, problem.raw(), &answer.value);
+        return answer;
+    }
 
     const Raw *raw() const { return raw_; }
 

@@ -7,7 +7,7 @@ use crate::real::Real;
 /// All that one party to a pair step must tell the other: its value, and a local model
 /// `gradient·(u − x) + curvature·(u − x)²/2 + l1·|u|` of its cost on `lower ≤ u ≤ upper`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[repr(C)]
+#[non_exhaustive]
 pub struct PairMessage<T> {
     /// The party's current value, within its bounds.
     pub x: T,
@@ -26,9 +26,14 @@ pub struct PairMessage<T> {
 }
 
 impl<T: Real> PairMessage<T> {
+    /// A party with a coefficient of one, no L1 term and no bounds. Set the fields for others.
+    pub const fn new(x: T, gradient: T, curvature: T) -> Self {
+        Self { x, gradient, curvature, a: T::ONE, l1: T::ZERO, lower: T::DEFAULTS[0], upper: T::INF }
+    }
+
     /// Folds the smooth parts of `term` into the model.
     #[inline(always)]
-    pub(crate) fn new(x: T, gradient: T, curvature: T, a: T, term: Term<T>) -> Self {
+    pub(crate) fn of_term(x: T, gradient: T, curvature: T, a: T, term: Term<T>) -> Self {
         let Term { linear, l1, l2, lower, upper } = term;
         Self { x, gradient: gradient + linear + l2 * x, curvature: curvature + l2, a, l1, lower, upper }
     }

@@ -112,3 +112,9 @@ impl<T: Real> Loss<T> {
         self.curve().conjugate(self.parameter, u)
     }
 }
+
+impl<T: Real> core::fmt::Debug for Loss<T> {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        f.debug_struct("Loss").field("parameter", &self.parameter).finish_non_exhaustive()
+    }
+}

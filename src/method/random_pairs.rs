@@ -209,7 +209,7 @@ impl<T: Real> RandomPairs<T> {
             let asked = if let Form::Opaque = run.form { block } else { Block::scalar(k) };
             work += run.block_gradient(asked);
             let term = run.term(k);
-            PairMessage::new(
+            PairMessage::of_term(
                 run.at.x[k],
                 run.at.block[k - asked.start],
                 curvature,

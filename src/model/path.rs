@@ -3,16 +3,11 @@
 
 use crate::error::{Argument, Error, ErrorKind, Result};
 use crate::options::Options;
-use crate::penalty::Penalty;
 use crate::problem::Problem;
 use crate::real::Real;
 use crate::report::Status;
 use crate::setup::Change;
 use crate::solver::{Method, Parked, Solver};
-
-fn scaled<'a, T: Real>(penalty: Penalty<'a, T>, alpha: T) -> Result<Penalty<'a, T>> {
-    penalty.scaled(alpha).ok_or(Error::new(ErrorKind::Unsupported, Argument::Penalty))
-}
 
 /// The least `alpha` at which every penalised coefficient is zero. It is infinite if there is
 /// none, as for a ridge. For MCP and SCAD it is the least at which zero is stationary.
@@ -28,7 +23,7 @@ pub fn alpha_max<T: Real>(problem: &Problem<T>, options: &Options<T>, workspace:
     objective.penalty.validate(&objective.blocks)?;
     let unit = problem.penalty.near_zero().ok_or(Error::new(ErrorKind::Unsupported, Argument::Penalty))?;
     // Under so large a weight only the unpenalised coordinates move.
-    let null = problem.with_penalty(scaled(unit, T::ONE / T::FLAT / T::ROOT_EPS)?);
+    let null = problem.with_penalty(unit).with_penalty_times(T::ONE / T::FLAT / T::ROOT_EPS)?;
     let mut solver = Solver::new(&null, Method::working_set(), options, workspace)?;
     let status = solver.solve()?.status;
     Argument::Problem
@@ -42,6 +37,7 @@ pub fn alpha_max<T: Real>(problem: &Problem<T>, options: &Options<T>, workspace:
 
 /// Solves for one `alpha` after another, each from the last solution and its caches. Falling
 /// values, from [`alpha_max`] down, are fastest.
+#[derive(Debug)]
 pub struct Path<'w, 'p, T: Real> {
     problem: Problem<'p, T>,
     parked: Parked<'w, T>,
@@ -58,7 +54,7 @@ impl<'w, 'p, T: Real> Path<'w, 'p, T> {
         options: &Options<T>,
         workspace: &'w mut [u8],
     ) -> Result<Self> {
-        scaled(problem.penalty, T::ONE)?;
+        problem.with_penalty_times(T::ONE)?;
         Ok(Self { problem: *problem, parked: Solver::new(problem, method, options, workspace)?.park() })
     }
 
@@ -67,7 +63,6 @@ impl<'w, 'p, T: Real> Path<'w, 'p, T> {
     /// # Errors
     /// An `alpha` that is negative or not finite.
     pub fn at(&mut self, alpha: T) -> Result<Solver<'_, 'p, T>> {
-        Argument::Alphas.require_within(&[alpha], T::ZERO, T::max_value())?;
-        self.parked.update(&self.problem.with_penalty(scaled(self.problem.penalty, alpha)?), Change::Vectors)
+        self.parked.update(&self.problem.with_penalty_times(alpha)?, Change::Vectors)
     }
 }

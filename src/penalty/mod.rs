@@ -55,12 +55,7 @@ macro_rules! into_penalty {
         }
     )*};
 }
-into_penalty!(
-    GroupLasso(GroupLasso<'a, T>),
-    Ball(Ball<'a, T>),
-    Nonconvex(Nonconvex<'a, T>),
-    Custom(custom::Custom<'a, T>)
-);
+into_penalty!(GroupLasso(GroupLasso<'a, T>), Ball(Ball<'a, T>), Nonconvex(Nonconvex<'a, T>));
 
 impl<'a, T: Real> From<ElasticNet<'a, T>> for Penalty<'a, T> {
     fn from(net: ElasticNet<'a, T>) -> Self {
@@ -76,12 +71,13 @@ impl<'a, T: Real> Penalty<'a, T> {
 
     /// The caller's own penalty.
     pub fn custom(prox: &'a dyn Prox<T>) -> Self {
-        custom::Custom(prox).into()
+        let erase: Erase<T> = |data| if let Data::Custom(rule) = data { rule } else { unreachable!() };
+        Self { data: Data::Custom(custom::Custom(prox)), erase: Some(erase) }
     }
 
     /// This penalty with its weights multiplied by `factor`; bounds and shape parameters stay.
     /// `None` for a ball or the caller's own penalty, which have no weight.
-    pub fn scaled(mut self, factor: T) -> Option<Self> {
+    pub(crate) fn scaled(mut self, factor: T) -> Option<Self> {
         let weights = match &mut self.data {
             Data::ElasticNet(net) => [Some(&mut net.l1), Some(&mut net.l2)],
             Data::GroupLasso(group) => [Some(&mut group.alpha), Some(&mut group.l1)],
@@ -120,5 +116,17 @@ impl<'a, T: Real> Penalty<'a, T> {
 
     pub(crate) fn as_elastic_net(&self) -> Option<&ElasticNet<'a, T>> {
         if let Data::ElasticNet(net) = &self.data { Some(net) } else { None }
+    }
+}
+
+impl<T: Real> core::fmt::Debug for Penalty<'_, T> {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        match &self.data {
+            Data::ElasticNet(net) => net.fmt(f),
+            Data::GroupLasso(group) => group.fmt(f),
+            Data::Ball(ball) => ball.fmt(f),
+            Data::Nonconvex(nonconvex) => nonconvex.fmt(f),
+            Data::Custom(_) => f.debug_struct("Prox").finish_non_exhaustive(),
+        }
     }
 }

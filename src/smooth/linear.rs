@@ -257,3 +257,13 @@ impl<T: Real> Oracle<T> for LinearModel<'_, T> {
         }
     }
 }
+
+impl<T: Real> core::fmt::Debug for LinearModel<'_, T> {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        f.debug_struct("LinearModel")
+            .field("matrix", &self.matrix)
+            .field("loss", &self.loss)
+            .field("intercept", &self.intercept)
+            .finish_non_exhaustive()
+    }
+}

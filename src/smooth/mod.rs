@@ -79,3 +79,15 @@ impl<'a, T: Real> Smooth<'a, T> {
         if let Data::Linear(model) = &self.data { Some(model) } else { None }
     }
 }
+
+impl<T: Real> core::fmt::Debug for Smooth<'_, T> {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        match &self.data {
+            Data::Linear(model) => model.fmt(f),
+            Data::Quadratic(quadratic) => quadratic.fmt(f),
+            Data::Custom(custom, _) => {
+                f.debug_struct("Function").field("dimension", &custom.dimension).finish_non_exhaustive()
+            }
+        }
+    }
+}

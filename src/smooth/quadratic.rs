@@ -179,3 +179,9 @@ impl<T: Real> Oracle<T> for Quadratic<'_, T> {
         }
     }
 }
+
+impl<T: Real> core::fmt::Debug for Quadratic<'_, T> {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        f.debug_struct("Quadratic").field("p", &self.p).finish_non_exhaustive()
+    }
+}

@@ -1,13 +1,13 @@
 //! The methods by name.
 
 use super::machine::build;
-use crate::compact::{self, CompactNewton, CompactRcd, Net, PriceSearch};
+use crate::compact::{self, CompactNewton, CompactRcd, Net, PriceSearch, Routine};
 use crate::dual::Dual;
 use crate::engine::Build;
 use crate::error::Argument;
 use crate::method::{
-    Apcg, Coordinates, DualSide, LineSearch, Monotone, Nonmonotone, Pairs, PrimalSide, RandomPairs, Rcd,
-    Sdca, Spdc, Tethered, WorkingSet,
+    Algorithm, Apcg, Coordinates, DualSide, LineSearch, Monotone, Nonmonotone, Pairs, PrimalSide,
+    RandomPairs, Rcd, Sdca, Side, Spdc, Tethered, WorkingSet,
 };
 use crate::problem::Problem;
 use crate::real::Real;
@@ -17,9 +17,25 @@ use crate::smooth::Form;
 #[derive(Clone, Copy, Debug)]
 pub struct Method<T: Real> {
     pub(super) build: Build<T>,
+    /// `None` if that depends on the problem.
+    is_dual: Option<bool>,
 }
 
 impl<T: Real> Method<T> {
+    const fn general<A: Algorithm<T>>() -> Self {
+        Self { build: build::<T, A>, is_dual: Some(A::Side::DUAL) }
+    }
+
+    const fn compact<R: Routine<T>>() -> Self {
+        Self { build: compact::build::<T, R>, is_dual: Some(false) }
+    }
+
+    /// Whether to store the problem's matrix by rows, as CSR if it is sparse, and not by columns. The
+    /// answer does not depend on how it is stored now, and its values are not read.
+    pub fn prefers_rows(self, problem: &Problem<T>) -> bool {
+        self.is_dual.unwrap_or_else(|| !problem.smooth.oracle().outline().smooth || is_wide_ridge(problem))
+    }
+
     /// The default: the fastest method that applies. It links all that it may choose, so firmware
     /// should name one of them instead.
     pub const fn auto() -> Self {
@@ -28,6 +44,7 @@ impl<T: Real> Method<T> {
             build: |problem, options, arena| unsafe {
                 (Self::choose(problem).build)(problem, options, arena)
             },
+            is_dual: None,
         }
     }
 
@@ -35,8 +52,6 @@ impl<T: Real> Method<T> {
     #[inline(never)]
     fn choose(problem: &Problem<T>) -> Self {
         let smooth = problem.smooth.oracle();
-        // Bad data goes to the dual too, which names it, where a primal method would blame the storage.
-        let may_have_dual = || !Dual::new(problem).is_err_and(|error| error.argument() == Argument::Method);
         match (smooth.form(), problem.constraint) {
             (Form::Opaque, None) => Self::nonmonotone(),
             (Form::Opaque, Some(_)) => Self::random_pairs(),
@@ -47,8 +62,8 @@ impl<T: Real> Method<T> {
             (_, Some(_)) => Self::greedy_pairs(),
             (Form::Factored { matrix, samples: Some(samples), .. }, None)
                 if !smooth.outline().smooth
-                    || (!matrix.has_columns() && may_have_dual())
-                    || is_wide_ridge(problem) =>
+                    || (!matrix.has_columns() && may_have_dual(problem))
+                    || (matrix.is_dense() && is_wide_ridge(problem)) =>
             {
                 match (smooth.outline().intercept, samples.loss.traits().conjugate) {
                     (false, _) => Self::dual_working_set(),
@@ -63,22 +78,22 @@ impl<T: Real> Method<T> {
     /// Coordinate steps on a working set, with a Gram cache and Newton steps. What `auto` picks for
     /// a smooth linear model or a quadratic.
     pub const fn working_set() -> Self {
-        Self { build: build::<T, WorkingSet<T, PrimalSide, Coordinates>> }
+        Self::general::<WorkingSet<T, PrimalSide, Coordinates>>()
     }
 
     /// [`working_set`](Self::working_set) under a constraint, with steps on the worst pairs.
     pub const fn greedy_pairs() -> Self {
-        Self { build: build::<T, WorkingSet<T, PrimalSide, Pairs<T>>> }
+        Self::general::<WorkingSet<T, PrimalSide, Pairs<T>>>()
     }
 
     /// [`working_set`](Self::working_set) on the dual: for a support vector machine without intercept.
     pub const fn dual_working_set() -> Self {
-        Self { build: build::<T, WorkingSet<T, DualSide, Coordinates>> }
+        Self::general::<WorkingSet<T, DualSide, Coordinates>>()
     }
 
     /// [`greedy_pairs`](Self::greedy_pairs) on the dual: for a support vector machine with intercept.
     pub const fn dual_pairs() -> Self {
-        Self { build: build::<T, WorkingSet<T, DualSide, Tethered<T>>> }
+        Self::general::<WorkingSet<T, DualSide, Tethered<T>>>()
     }
 
     /// A search on the multiplier, for a diagonal quadratic under a constraint: resource allocation.
@@ -86,7 +101,7 @@ impl<T: Real> Method<T> {
     /// It is one of the four compact methods, which need a fraction of the others' flash and RAM.
     /// They take an [`ElasticNet`](crate::ElasticNet) without factors, and no blocks.
     pub const fn price_search() -> Self {
-        Self { build: compact::build::<T, PriceSearch<T>> }
+        Self::compact::<PriceSearch<T>>()
     }
 
     /// The compact method for a box QP: Newton steps on the free coordinates, with a factor that
@@ -94,60 +109,60 @@ impl<T: Real> Method<T> {
     ///
     /// It needs a dense `P`, and either both bounds on each coordinate or an L2 weight.
     pub const fn compact_qp() -> Self {
-        Self { build: compact::build::<T, CompactNewton<T, true>> }
+        Self::compact::<CompactNewton<T, true>>()
     }
 
     /// [`compact_qp`](Self::compact_qp) for least squares without intercept and sample weights.
     ///
     /// It needs a dense matrix stored by columns, and an L1 or L2 weight or both bounds on each coordinate.
     pub const fn compact_lasso() -> Self {
-        Self { build: compact::build::<T, CompactNewton<T, false>> }
+        Self::compact::<CompactNewton<T, false>>()
     }
 
     /// The smallest code: uniformly random coordinate steps, on the problems that
     /// [`compact_lasso`](Self::compact_lasso) takes. Of the options of `rcd` it reads the seed alone.
     pub const fn compact_rcd() -> Self {
-        Self { build: compact::build::<T, CompactRcd<T>> }
+        Self::compact::<CompactRcd<T>>()
     }
 
     /// Randomized block prox-gradient, after Takáč and Richtárik. With one block, proximal gradient.
     pub const fn rcd() -> Self {
-        Self { build: build::<T, Rcd<T>> }
+        Self::general::<Rcd<T>>()
     }
 
     /// The accelerated method of Lin, Lu and Xiao. With one block, accelerated proximal gradient.
     pub const fn apcg() -> Self {
-        Self { build: build::<T, Apcg<T, PrimalSide>> }
+        Self::general::<Apcg<T, PrimalSide>>()
     }
 
     /// Lu and Xiao's nonmonotone search, RBCNMG. It needs no Lipschitz constants and no convexity.
     pub const fn nonmonotone() -> Self {
-        Self { build: build::<T, LineSearch<T, Nonmonotone<T>>> }
+        Self::general::<LineSearch<T, Nonmonotone<T>>>()
     }
 
     /// The monotone search RBCD-LS. It needs no Lipschitz constants and no convexity.
     pub const fn line_search() -> Self {
-        Self { build: build::<T, LineSearch<T, Monotone>> }
+        Self::general::<LineSearch<T, Monotone>>()
     }
 
     /// Proximal stochastic dual coordinate ascent, after Shalev-Shwartz and Zhang.
     pub const fn sdca() -> Self {
-        Self { build: build::<T, Sdca<T>> }
+        Self::general::<Sdca<T>>()
     }
 
     /// Zhang and Xiao's stochastic primal-dual coordinate method. It needs a smooth loss.
     pub const fn spdc() -> Self {
-        Self { build: build::<T, Spdc<T>> }
+        Self::general::<Spdc<T>>()
     }
 
     /// [`apcg`](Self::apcg) on the dual.
     pub const fn dual_apcg() -> Self {
-        Self { build: build::<T, Apcg<T, DualSide>> }
+        Self::general::<Apcg<T, DualSide>>()
     }
 
     /// Necoara and Patrascu's steps on random pairs of blocks, under a constraint.
     pub const fn random_pairs() -> Self {
-        Self { build: build::<T, RandomPairs<T>> }
+        Self::general::<RandomPairs<T>>()
     }
 }
 
@@ -163,7 +178,12 @@ fn is_wide_ridge<T: Real>(problem: &Problem<T>) -> bool {
         && net.is_uniform()
         && net.l1 == T::ZERO
         && model.loss.traits().conjugate.is_some()
-        && Dual::new(problem).is_ok()
+        && may_have_dual(problem)
+}
+
+/// Bad data goes to the dual too, which names it, where a primal method would blame the storage.
+fn may_have_dual<T: Real>(problem: &Problem<T>) -> bool {
+    !Dual::new(problem).is_err_and(|error| error.argument() == Argument::Method)
 }
 
 impl<T: Real> Default for Method<T> {

@@ -241,3 +241,9 @@ impl<T: Real> core::fmt::Debug for Solver<'_, '_, T> {
         f.debug_tuple("Solver").field(&self.report()).finish()
     }
 }
+
+impl<T: Real> core::fmt::Debug for Parked<'_, T> {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        f.debug_tuple("Parked").field(&self.head().shared.report.get()).finish()
+    }
+}

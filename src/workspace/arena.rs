@@ -9,7 +9,7 @@ const ALIGN: usize = 8;
 /// Types for which any bytes are a value.
 ///
 /// # Safety
-/// The type has no padding, no invalid bit pattern, and an alignment of at most 8.
+/// The type has no invalid bit pattern, and an alignment of at most 8.
 pub unsafe trait Plain: Copy {}
 // SAFETY: a real is `f32` or `f64`.
 unsafe impl<T: crate::real::Real> Plain for T {}

@@ -40,3 +40,9 @@ impl<const BYTES: usize> core::ops::DerefMut for Workspace<BYTES> {
         &mut self.0
     }
 }
+
+impl<const BYTES: usize> core::fmt::Debug for Workspace<BYTES> {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        write!(f, "Workspace({BYTES} bytes)")
+    }
+}

@@ -212,10 +212,33 @@ static void limits_and_kernels(void) {
           report.kernel == coordstep_kernel_detect());
 }
 
+static bool prefers_rows(const C(method) *candidate, const C(problem) *problem) {
+    bool answer = false;
+    OK(C(prefers_rows)(candidate, problem, &answer));
+    return answer;
+}
+
+static void preferred_storage(void) {
+    C(problem) problem = lasso(0.5);
+    for (size_t k = 0; k < COUNT(primal); k++) CHECK(!prefers_rows(primal[k].choose(), &problem));
+    CHECK(prefers_rows(C(method_sdca)(), &problem));
+    REFUSED(C(prefers_rows)(C(method_auto)(), &problem, NULL), NULL_POINTER, OUTPUT);
+
+    const real *labels = REALS(1, 1, -1, -1);
+    OK(C(problem_svm)(&problem, matrix_of(4, 1, design), labels, 1, false));
+    CHECK(prefers_rows(C(method_auto)(), &problem));
+    // A squared hinge goes to the dual once it has half as many columns as rows.
+    for (size_t columns = 1; columns <= 2; columns++) {
+        OK(C(problem_linear)(&problem, matrix_of(4, columns, design), labels, NULL, C(loss_squared_hinge)(), 0, false));
+        OK(C(penalty_elastic_net)(&problem, 0, 1, NULL, 0, NULL, NULL, 0));
+        CHECK(prefers_rows(C(method_auto)(), &problem) == (columns == 2));
+    }
+}
+
 int main(void) {
     void (*const tests[])(void) = {
-        storages,          losses, penalties, constraints, graphs, paths_and_predictions, each_option_matters,
-        limits_and_kernels};
+        storages, losses, penalties, constraints, graphs, paths_and_predictions, each_option_matters,
+        limits_and_kernels, preferred_storage};
     for (size_t k = 0; k < COUNT(tests); k++) reset(), tests[k]();
     return finish();
 }

@@ -54,6 +54,7 @@ static void workspaces() {
     CHECK(cs::graph_workspace<T>(9, 70) == COORDSTEP_FN_(graph_workspace)(9, 70));
     CHECK(cs::cache_bytes<T>(9) == COORDSTEP_FN_(cache_bytes)(9));
 
+    CHECK(Method::sdca().prefers_rows(lasso()).value && !Method::auto_().prefers_rows(lasso()).value);
     const auto [size, error] = cs::Solver<T>::workspace_size(lasso(), Method::auto_());
     CHECK(!error && size.minimum <= size.recommended);
     std::vector<uint64_t> memory((size.minimum + 7) / 8);

@@ -101,15 +101,10 @@ fn message(random: &mut Random) -> PairMessage<f64> {
     let (x, curvature) = (random.pick(&[x, x, 0.0]), random.decades(-2.0, 2.0));
     let [lower, upper] = [-1.0, 1.0].map(|side| x + side * random.pick(&[0.0, 0.3, 2.0, INF]));
     let curvature = if upper - lower < INF { random.pick(&[0.0, curvature]) } else { curvature };
-    PairMessage {
-        x,
-        gradient,
-        curvature,
-        a: random.pick(&[a, a, 1.0, 0.0]),
-        l1: random.pick(&[0.0, l1.abs()]),
-        lower,
-        upper,
-    }
+    let mut message = PairMessage::new(x, gradient, curvature);
+    (message.a, message.l1) = (random.pick(&[a, a, 1.0, 0.0]), random.pick(&[0.0, l1.abs()]));
+    (message.lower, message.upper) = (lower, upper);
+    message
 }
 
 #[test]
@@ -145,24 +140,16 @@ fn a_pair_step_is_symmetric_feasible_and_optimal() {
 
 #[test]
 fn a_pair_step_refuses_bad_messages_and_endless_gains() {
-    let good =
-        PairMessage { x: 0.0, gradient: 1.0, curvature: 0.0, a: 1.0, l1: 0.0, lower: -INF, upper: INF };
-    let bad = [
-        PairMessage { gradient: f64::NAN, ..good },
-        PairMessage { lower: f64::NAN, ..good },
-        PairMessage { curvature: -1.0, ..good },
-        PairMessage { upper: -1.0, ..good },
-    ];
+    let good = PairMessage::new(0.0, 1.0, 0.0);
+    let mut bad = [good; 4];
+    (bad[0].gradient, bad[1].lower, bad[2].curvature, bad[3].upper) = (f64::NAN, f64::NAN, -1.0, -1.0);
     for bad in bad {
         assert_eq!(
             [pair_step(&bad, &good), pair_step(&good, &bad)].map(|step| step.unwrap_err().index()),
             [Some(0), Some(1)]
         );
     }
-    assert_eq!(
-        pair_step(&good, &PairMessage { gradient: 2.0, ..good }).unwrap_err().kind(),
-        ErrorKind::OutOfRange
-    );
+    assert_eq!(pair_step(&good, &PairMessage::new(0.0, 2.0, 0.0)).unwrap_err().kind(), ErrorKind::OutOfRange);
 }
 
 /// The largest miss of the constraint, in roundings of its terms, over this many random `f32`

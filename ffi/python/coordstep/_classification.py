@@ -13,7 +13,7 @@ from scipy.special import log_expit, log_softmax
 from sklearn.base import ClassifierMixin
 from sklearn.utils.validation import check_is_fitted
 
-from ._estimator import LinearEstimator, elastic_net, sparse_format
+from ._estimator import LinearEstimator, elastic_net
 from ._inputs import Array, MatrixLike, as_sample_weight
 from ._labels import as_labels, signs, weigh
 from ._native import LinearModel, Matrix, Problem
@@ -37,19 +37,13 @@ class Classifier(ClassifierMixin, LinearEstimator):
     def _loss_and_l1_ratio(self) -> tuple[str, float]:
         raise NotImplementedError
 
-    def _walks_samples(self, X: Any, loss: str, l1_ratio: float) -> bool:
-        """Whether the library would rather solve the dual, which takes sparse data by rows."""
-        is_wide = sp.issparse(X) and X.ndim == 2 and X.shape[1] >= X.shape[0] // 2
-        is_ridge = l1_ratio == 0 and self.penalty_factor is None and not self.positive and inf != self.C
-        return loss == "hinge" or (loss == "squared_hinge" and self.method == "auto" and is_wide and is_ridge)
-
     def fit(self, X: MatrixLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
         """Fits the model.
 
         A sample weight of 0 is the same as deleting the sample, and 2 the same as repeating it.
         """
         loss, l1_ratio = self._loss_and_l1_ratio()
-        X = self._accept(X, "csr" if self._walks_samples(X, loss, l1_ratio) else sparse_format(self.method))
+        X = self._accept(X)
         labels, classes = as_labels(y, X)
         classes, weights = weigh(labels, classes, as_sample_weight(sample_weight, X), self.class_weight)
         # The library takes the mean loss.

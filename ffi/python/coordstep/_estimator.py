@@ -11,9 +11,9 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.extmath import safe_sparse_dot
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ._inputs import Array, MatrixLike, SparseFormat, as_matrix, as_vector
+from ._inputs import Array, MatrixLike, as_matrix, as_vector
 from ._native import ElasticNetPenalty, Problem, Settings, Solver
-from ._parameters import DUAL_METHODS, check_parameters
+from ._parameters import check_parameters
 from ._solve import SOLVED, solve, warn_unless_solved
 
 #: The version of a pickle's contents. A change of meaning raises it, and converts in `__setstate__`.
@@ -33,11 +33,6 @@ class Fit(NamedTuple):
     intercept: float
     gap: float
     epochs: int
-
-
-def sparse_format(method: str) -> SparseFormat:
-    """Dual methods walk samples, and the others features."""
-    return "csr" if method in DUAL_METHODS else "csc"
 
 
 def elastic_net(
@@ -89,10 +84,10 @@ class LinearEstimator(BaseEstimator):
         del parameters["self"]
         self.__dict__.update(parameters)
 
-    def _accept(self, X: MatrixLike, sparse_format: SparseFormat) -> Any:
+    def _accept(self, X: MatrixLike) -> Any:
         """Checks the parameters, notes the features, and returns `X` fit for the library."""
         check_parameters(self.__dict__)
-        matrix = as_matrix(X, sparse_format)
+        matrix = as_matrix(X)
         if matrix is X:
             self.n_features_in_ = X.shape[1]
             self.__dict__.pop("feature_names_in_", None)

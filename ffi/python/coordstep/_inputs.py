@@ -5,7 +5,7 @@ Suitable arrays pass untouched and unread: the library's set-up checks their val
 
 from __future__ import annotations
 
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -16,7 +16,6 @@ Array = NDArray[Any]
 DType = np.dtype[Any]
 #: An array-like, a data frame or a SciPy sparse matrix.
 MatrixLike = Any
-SparseFormat = Literal["csc", "csr"]
 
 FLOAT64, FLOAT32 = np.dtype(np.float64), np.dtype(np.float32)
 FLOATS = (FLOAT64, FLOAT32)
@@ -27,10 +26,10 @@ def float_type(dtype: DType) -> DType:
     return FLOAT32 if dtype.char == "f" else FLOAT64
 
 
-def as_matrix(X: MatrixLike, sparse_format: SparseFormat, name: str = "X") -> Any:
-    """A float array with a unit stride, or a sparse float matrix of the given format."""
+def as_matrix(X: MatrixLike, name: str = "X") -> Any:
+    """A float array with a unit stride, or a float matrix in CSC or CSR format."""
     if type(X) is not np.ndarray and sp.issparse(X):
-        return _as_sparse(X, sparse_format, name)
+        return _as_sparse(X, name)
     if not (type(X) is np.ndarray and X.dtype in FLOATS and X.ndim == 2 and X.size):
         if np.ma.is_masked(X):
             raise ValueError(f"{name} has masked entries.")
@@ -38,22 +37,23 @@ def as_matrix(X: MatrixLike, sparse_format: SparseFormat, name: str = "X") -> An
         X = np.asarray(X) if isinstance(X, np.matrix) else X
         X = check_array(X, accept_sparse=True, dtype=dtype, ensure_all_finite=False, input_name=name)
         if sp.issparse(X):  # From a data frame of sparse columns.
-            return _as_sparse(X, sparse_format, name)
+            return _as_sparse(X, name)
     if X.flags.aligned and X.itemsize in X.strides and min(X.strides) > 0:
         return X
-    return X.copy(order="C" if sparse_format == "csr" else "F")
+    return X.copy(order="F")
 
 
-def _as_sparse(X: Any, sparse_format: SparseFormat, name: str) -> Any:
+def _as_sparse(X: Any, name: str) -> Any:
     if len(X.shape) != 2 or 0 in X.shape:
         raise ValueError(f"{name} must have two dimensions, neither empty. Got shape {X.shape}.")
-    if X.format == sparse_format and X.dtype in FLOATS:
+    is_compressed = X.format in ("csc", "csr")
+    if is_compressed and X.dtype in FLOATS:
         return X
     if X.dtype.kind == "c":
         raise ValueError(f"Complex data not supported: {name} has dtype {X.dtype}.")
-    if X.format in ("csc", "csr"):
-        X = rewrap(X, X.data.astype(float_type(X.dtype), copy=False), X.indices, X.indptr)
-    return X.astype(float_type(X.dtype), copy=False).asformat(sparse_format)
+    if is_compressed:
+        return rewrap(X, X.data.astype(float_type(X.dtype), copy=False), X.indices, X.indptr)
+    return X.astype(float_type(X.dtype), copy=False).tocsc()
 
 
 def rewrap(X: Any, *arrays: Array) -> Any:

@@ -27,7 +27,7 @@ from ._parameters import MAX_ITER, Method, RandomState, check_parameters
 from ._solve import settings_of, solve
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
     """The outcome of :func:`solve_qp` or :func:`minimize`. Check `status` before using `x`.
 
@@ -68,8 +68,15 @@ def _constraint(a: ArrayLike | None, b: float | None, size: int, dtype: DType) -
 
 def _finish(solver: Solver, verbose: int, label: str) -> Result:
     report = solve(solver, verbose, label)
-    figures = report.objective, report.gap, report.multiplier
-    return Result(solver.solution()[0], *figures, report.status, report.certificate, report.epochs)
+    return Result(
+        x=solver.solution()[0],
+        objective=report.objective,
+        gap=report.gap,
+        multiplier=report.multiplier,
+        status=report.status,
+        certificate=report.certificate,
+        epochs=report.epochs,
+    )
 
 
 def solve_qp(
@@ -114,8 +121,7 @@ def solve_qp(
     if not sp.issparse(P) and np.ndim(P) == 1:
         P = as_floats(P, float_type(np.asarray(P).dtype), "P")
     else:
-        # A symmetric matrix is its own transpose, so rows serve as columns.
-        P = as_matrix(P.T if sp.issparse(P) and P.format == "csr" else P, "csc", "P")
+        P = as_matrix(P, "P")
         if P.shape[0] != P.shape[1]:
             raise ValueError(f"P must be square. Got shape {P.shape}.")
     size, dtype = P.shape[0], P.dtype

@@ -29,7 +29,6 @@ Method = Literal[
     "random_pairs",
     "price_search",
 ]
-DUAL_METHODS = ("sdca", "spdc", "dual_apcg", "dual_working_set", "dual_pairs")
 RandomState = int | np.random.RandomState | np.random.Generator | None
 #: A test, and what it asks for.
 Rule = tuple[Callable[[Any], object], str]

@@ -12,7 +12,7 @@ from sklearn.model_selection import check_cv
 from sklearn.utils import column_or_1d
 from sklearn.utils.parallel import Parallel, delayed
 
-from ._estimator import Start, elastic_net, fit_one, sparse_format
+from ._estimator import Start, elastic_net, fit_one
 from ._inputs import FLOAT64, Array, MatrixLike, as_floats, as_matrix, as_sample_weight, as_targets, as_vector
 from ._native import LinearModel, Matrix, Problem, Solver, alpha_max
 from ._parameters import INTEGER, MAX_ITER, Method, RandomState, check_parameters, seed_of
@@ -49,7 +49,7 @@ def _grid(X: Any, y: Array, weights: Array | None, alphas: ArrayLike, parameters
         raise ValueError(
             "No alpha makes a ridge's coefficients zero: with l1_ratio=0, give a list of alphas."
         )
-    largest = alpha_max(_unit_problem(as_matrix(X, "csc"), y, weights, parameters))
+    largest = alpha_max(_unit_problem(X, y, weights, parameters))
     if largest == 0:
         return np.full(int(alphas), np.finfo(float).resolution)
     return np.geomspace(largest, largest * parameters["eps"], int(alphas))
@@ -126,7 +126,7 @@ def enet_path(
     """
     parameters = dict(locals())
     check_parameters(parameters)
-    X = as_matrix(X, sparse_format(method))
+    X = as_matrix(X)
     y, weights = as_targets(y, X), as_sample_weight(sample_weight, X)
     if y.ndim > 1:
         raise ValueError(f"A path takes one target, so y must be a vector. Got shape {y.shape}.")
@@ -203,7 +203,7 @@ class LassoCV(Regressor):
         groups: ArrayLike | None = None,
     ) -> Self:
         """Chooses `alpha`, and fits all samples with it. `groups` goes to a splitter such as `GroupKFold`."""
-        X = self._accept(X, sparse_format(self.method))
+        X = self._accept(X)
         target, weights = column_or_1d(as_targets(y, X), warn=True), as_sample_weight(sample_weight, X)
         # One seed for all, so that the order in which threads start does not matter.
         parameters = {**self.__dict__, "random_state": seed_of(self.random_state)}

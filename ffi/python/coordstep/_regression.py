@@ -10,7 +10,7 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike
 from sklearn.base import MultiOutputMixin, RegressorMixin
 
-from ._estimator import LinearEstimator, elastic_net, sparse_format
+from ._estimator import LinearEstimator, elastic_net
 from ._inputs import (
     Array,
     MatrixLike,
@@ -59,7 +59,7 @@ class PenalisedRegressor(MultiOutputMixin, Regressor):
 
         A sample weight of 0 is the same as deleting the sample, and 2 the same as repeating it.
         """
-        X = self._accept(X, sparse_format(self.method))
+        X = self._accept(X)
         y, weights = as_targets(y, X), as_sample_weight(sample_weight, X)
         penalty, blocks, order = self._penalty(X)
         targets = [y] if y.ndim == 1 else np.ascontiguousarray(y.T)

@@ -126,6 +126,27 @@ def test_a_suitable_matrix_is_not_copied(layout, monkeypatch):
     assert peak - workspaces[-1] < X.nbytes / 10
 
 
+@pytest.mark.parametrize("given", [sp.csc_array, sp.csr_array])
+@pytest.mark.parametrize(
+    ("model", "samples", "wanted"),
+    [
+        (LinearSVC(), 40, "csc"),
+        (LinearSVC(), 8, "csr"),
+        (LinearSVC(loss="hinge"), 40, "csr"),
+        (Lasso(), 8, "csc"),
+    ],
+)
+def test_a_sparse_matrix_is_stored_as_the_library_prefers(model, samples, wanted, given, monkeypatch):
+    borrowed, run = [], Solver.run
+    monkeypatch.setattr(
+        Solver, "run", lambda self, n: borrowed.append(self._parts.smooth.matrix.array) or run(self, n)
+    )
+    X = given(np.random.default_rng(0).random((samples, 10)))
+    clone(model).fit(X, np.arange(samples) % 2)
+    assert borrowed[-1].format == wanted
+    assert (borrowed[-1] is X) == (X.format == wanted)
+
+
 @pytest.mark.parametrize("estimator", [e for e in ESTIMATORS if "cv" not in e.get_params()], ids=repr)
 def test_weights_repeat_and_delete_samples(estimator):
     (X, y), model = data_for(estimator), clone(estimator).set_params(tol=1e-12)

@@ -3,8 +3,9 @@
 //! Each function returns a static object. A program links only the methods that it names. A method
 //! that does not apply to a problem refuses it, with an error that says what to use.
 
-use super::{Real, tag};
-use crate::pointer::{Opaque, Tagged};
+use super::{Problem, Real, Statement, tag};
+use crate::error::{Error, entry};
+use crate::pointer::{Opaque, Span, Tagged, output};
 use coordstep::{self as cs, Argument};
 
 /// A way to solve a problem.
@@ -123,4 +124,21 @@ pub extern "C" fn method_dual_apcg() -> *const Method {
 #[unsafe(export_name = symbol!(method_random_pairs))]
 pub extern "C" fn method_random_pairs() -> *const Method {
     Tagged::choice(&const { Tagged::new(cs::Method::<Real>::random_pairs()) })
+}
+
+/// Whether `method` would rather have the problem's matrix by rows, as CSR if it is sparse, than by columns.
+/// The answer does not depend on how it is stored now, and its values are not read.
+#[unsafe(export_name = symbol!(prefers_rows))]
+pub unsafe extern "C" fn prefers_rows(
+    method: *const Method,
+    problem: *const Problem,
+    answer: *mut bool,
+) -> Error {
+    entry(|| {
+        let (method, statement) = (cs::Method::<Real>::read(method)?, Statement::read(problem)?);
+        // The caller's byte need not be a valid `bool` yet.
+        let answer = output(answer.cast::<u8>(), 1, &[&statement.loans, &[Span::of(statement)]])?;
+        answer.fill(method.prefers_rows(&statement.problem).into());
+        Ok(())
+    })
 }

@@ -93,8 +93,9 @@ unsafe impl Growing for PairMessage {
 
 impl PairMessage {
     fn convert(&self) -> cs::PairMessage<Real> {
-        let Self { size: _, x, gradient, curvature, a, l1, lower, upper } = *self;
-        cs::PairMessage { x, gradient, curvature, a, l1, lower, upper }
+        let mut message = cs::PairMessage::new(self.x, self.gradient, self.curvature);
+        (message.a, message.l1, message.lower, message.upper) = (self.a, self.l1, self.lower, self.upper);
+        message
     }
 }
 

@@ -255,11 +255,7 @@ pub unsafe extern "C" fn path_at(solver: *mut Solver, problem: *const Problem, a
     enter(solver, |core, workspace| {
         let statement = Statement::read(problem)?;
         statement.require_apart(workspace, Argument::Problem)?;
-        require(alpha.is_finite(), ErrorKind::NotFinite, Argument::Alphas)?;
-        require(alpha >= 0.0, ErrorKind::OutOfRange, Argument::Alphas)?;
-        let penalty = statement.problem.penalty().scaled(alpha);
-        let penalty = penalty.ok_or(Fault::new(ErrorKind::Unsupported, Argument::Penalty))?;
-        Ok(core.update(&statement.problem.with_penalty(penalty), cs::Change::Vectors)?)
+        Ok(core.update(&statement.problem.with_penalty_times(alpha)?, cs::Change::Vectors)?)
     })
 }
 

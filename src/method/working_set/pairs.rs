@@ -74,7 +74,10 @@ impl<T: Real> Sweep<T> for Pairs<T> {
 fn message<T: Real>(model: &Model<T>, run: &Run<T>, slot: usize) -> (PairMessage<T>, usize) {
     let (j, (gradient, work)) = (model.coordinate(slot), model.gradient(run, slot));
     let curvature = model.curvature[slot] + model.blur(run, slot);
-    (PairMessage::new(run.at.x[j], gradient, curvature, run.constraint().coefficient(j), run.term(j)), work)
+    (
+        PairMessage::of_term(run.at.x[j], gradient, curvature, run.constraint().coefficient(j), run.term(j)),
+        work,
+    )
 }
 
 /// The exact step on two slots, or on one that the constraint does not involve. Returns the work done.

@@ -19,17 +19,33 @@ def _packed(values: Array, dtype: np.dtype[Any]) -> Array:
 class Matrix:
     """Borrows a result of `as_matrix`, or a vector as a diagonal.
 
-    `array` is what was borrowed: a copy only if a sparse matrix had unsorted or repeated indices.
+    `array` is what was borrowed: a copy only if a sparse matrix had unsorted or repeated indices, or was
+    stored the other way.
     """
 
     def __init__(self, array: Any, name: str = "X") -> None:
-        self.array, self.name, self.width = array, name, WIDTHS[array.dtype]
+        self.name, self.width = name, WIDTHS[array.dtype]
         self.view = self.width.new("matrix")
-        error = self._dense(array) if isinstance(array, np.ndarray) else self._sparse(array)
+        self._borrow(array)
+
+    @property
+    def is_sparse(self) -> bool:
+        return not isinstance(self.array, np.ndarray)
+
+    def store_as(self, layout: str) -> bool:
+        """Converts a sparse matrix to "csc" or "csr". Returns whether it had to."""
+        differs: bool = self.array.format != layout
+        if differs:
+            self._borrow(self.array.asformat(layout))
+        return differs
+
+    def _borrow(self, array: Any) -> None:
+        self.array = array
+        error = self._sparse(array) if self.is_sparse else self._dense(array)
         if error and lib.coordstep_error_kind(error) == lib.COORDSTEP_ERROR_UNSORTED_INDICES:
             self.array = canonical(array)
             error = self._sparse(self.array)
-        check(error, name)
+        check(error, self.name)
 
     def _dense(self, array: Array) -> Any:
         width, flags = self.width, array.flags

@@ -11,7 +11,7 @@ import numpy as np
 from .._inputs import Array, as_floats
 from .callbacks import Callbacks, Function, view
 from .library import KERNEL, WIDTHS, check, ffi, lib, text
-from .problem import Problem
+from .problem import LinearModel, Problem
 
 _MOST_EPOCHS = 2**32 - 1
 _CERTIFICATES = {
@@ -54,6 +54,11 @@ class _Site:
         self._width, self._parts, self._callbacks = width, problem, Callbacks()
         self._problem = problem.describe(width, self._callbacks)
         self._method = getattr(width, f"method_{settings.method}")()
+        if isinstance(smooth, LinearModel) and smooth.matrix.is_sparse:
+            by_rows = ffi.new("bool *")
+            check(width.prefers_rows(self._method, self._problem, by_rows))
+            if smooth.matrix.store_as("csr" if by_rows[0] else "csc"):
+                self._problem = problem.describe(width, self._callbacks)
         self._options = options = width.new("options")
         width.options_default(options, ffi.sizeof(options[0]))
         options.kernel, options.seed = KERNEL, settings.seed
