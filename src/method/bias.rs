@@ -5,7 +5,7 @@
 //! check. That is the method of multipliers: its limit has a free intercept.
 
 use crate::real::Real;
-use crate::run::{End, Run};
+use crate::run::Run;
 use crate::scalar::Sum;
 
 #[derive(Clone, Copy, Default)]
@@ -32,13 +32,4 @@ impl<T: Real> Bias<T> {
     pub fn at(&self, sum: T) -> T {
         self.centre - self.stiffness * sum
     }
-}
-
-/// Certifies a dual point, after moving it onto the constraint if there is one.
-pub async fn check_balanced<T: Real>(run: &mut Run<'_, T>) -> Result<(), End> {
-    if run.objective.constraint.is_none() {
-        return run.check().await;
-    }
-    run.make_feasible().await;
-    run.check_constrained().await
 }

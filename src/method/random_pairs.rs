@@ -104,7 +104,7 @@ impl<T: Real> Algorithm<T> for RandomPairs<T> {
                     let work = prox_gradient_step(run, run.block(index), self.lipschitz[index])?;
                     run.spend(work).await;
                 }
-                run.repair().await;
+                run.repair().await?;
                 run.count_steps(run.block_count());
             }
         }
@@ -195,6 +195,8 @@ impl<T: Real> RandomPairs<T> {
         Ok(work)
     }
 
+    // Not inlined, so that its locals do not lie on the stack during a check.
+    #[inline(never)]
     fn scalar_step(&mut self, run: &mut Run<T>, i: Block, j: Block, anywhere: bool) -> Work {
         let random = self.sampler.random();
         // Two coordinates of one block must be able to meet as well.

@@ -6,7 +6,7 @@
 //! Shalev-Shwartz and Zhang, "Proximal Stochastic Dual Coordinate Ascent".
 
 use super::algorithm::{Algorithm, DualSide, View};
-use super::bias::{Bias, check_balanced};
+use super::bias::Bias;
 use super::schedule::Schedule;
 use crate::error::Result;
 use crate::objective::Objective;
@@ -37,7 +37,7 @@ impl<T: Real> Algorithm<T> for Sdca<T> {
     }
 
     async fn solve(&mut self, run: &mut Run<'_, T>, _: &View<'_, T, Self>) -> Ended {
-        check_balanced(run).await?;
+        run.check_dual().await?;
         let mut bias = Bias::new(run);
         loop {
             let mut sum = T::ZERO;
@@ -55,7 +55,7 @@ impl<T: Real> Algorithm<T> for Sdca<T> {
                 run.count_steps(run.block_count());
             }
             bias.centre = bias.at(sum);
-            check_balanced(run).await?;
+            run.check_dual().await?;
         }
     }
 }

@@ -23,6 +23,13 @@ impl<T: Real> Run<'_, T> {
         self.conclude()
     }
 
+    /// As [`Run::certify`] for a dual, which always has a gap. So dual methods link no audit.
+    pub async fn certify_dual(&mut self, slack: T) -> Result<(), End> {
+        self.judge(slack);
+        self.spend(2 * self.at.x.len()).await;
+        self.conclude()
+    }
+
     fn has_gap(&self) -> bool {
         // Scaling a dual point does not help a quadratic, whose linear term stays as it is.
         match self.form {
@@ -34,9 +41,23 @@ impl<T: Real> Run<'_, T> {
         }
     }
 
-    /// Sets the verdict.
+    /// Sets the verdict. Its steps are not inlined, so that their stack frames do not add up.
     #[inline(never)]
     pub fn judge(&mut self, slack: T) {
+        self.survey();
+        let has_gap = self.has_gap();
+        let gap = if has_gap {
+            self.duality_gap(&self.at.gradient, self.verdict.survey.reach)
+        } else {
+            self.kkt_residual()
+        };
+        self.verdict.rounding = self.rounding(if has_gap { gap } else { T::ZERO });
+        self.verdict.gap = gap + slack + self.verdict.rounding;
+    }
+
+    /// Starts a verdict, without its gap.
+    #[inline(never)]
+    fn survey(&mut self) {
         let at = &mut *self.at;
         let point =
             Point { blocks: &self.objective.blocks, x: &at.x, gradient: &at.gradient, metric: &at.metric };
@@ -46,37 +67,45 @@ impl<T: Real> Run<'_, T> {
             survey.violation += self.evaluation.slope.squared() / curvature;
             survey.size += curvature * intercept * intercept;
         }
-        let magnitude = if self.is_dual() {
-            (self.evaluation.value + survey.value).magnitude()
-        } else {
-            self.evaluation.magnitude + survey.value.magnitude()
-        };
         // Where all targets are zero, only `x` tells how small a perfect fit is.
         let unscaled = self.at.floor == T::ZERO && matches!(self.form, Form::Factored { .. });
-        let scale = magnitude + if unscaled { T::EPS * survey.size } else { self.at.floor };
+        let scale =
+            self.magnitude(survey.value) + if unscaled { T::EPS * survey.size } else { self.at.floor };
         let jitter = T::EPS * (self.bend() * survey.size).sqrt() * scale.sqrt();
         self.verdict = Verdict { survey, gap: T::INF, rounding: T::ZERO, jitter, scale };
-        let gap =
-            if self.has_gap() { self.duality_gap(&self.point(), survey.reach) } else { self.kkt_residual() };
+    }
+
+    /// The size of the objective, given the penalty's value.
+    fn magnitude(&self, penalty: T) -> T {
+        if self.is_dual() {
+            (self.evaluation.value + penalty).magnitude()
+        } else {
+            self.evaluation.magnitude + penalty.magnitude()
+        }
+    }
+
+    /// What a duality gap of this size must allow for rounding.
+    #[inline(never)]
+    pub(super) fn rounding(&self, gap: T) -> T {
+        let survey = &self.verdict.survey;
         // Rounding can carry a sample from a straight piece of a loss onto a curved one.
         let has_pieces = matches!(self.form, Form::Factored { samples: Some(samples), .. } if samples.loss.traits().conjugate.is_some());
         let passed_on = if has_pieces { T::ONE } else { self.bend() };
         let mut kinks = self.evaluation.kinks;
         if kinks > T::ZERO {
             // A prediction on the margin has cancelled the intercept, which is the price.
-            kinks += self.at.price.magnitude() * T::count(survey.free) / T::count(n);
+            kinks += self.at.price.magnitude() * T::count(survey.free) / T::count(self.outline.coordinates);
         }
-        let proved = if self.has_gap() { gap } else { T::ZERO };
-        let rounding = gap_rounding(proved, magnitude, survey.size, passed_on) + T::EPS * kinks;
-        (self.verdict.gap, self.verdict.rounding) = (gap + slack + rounding, rounding);
+        gap_rounding(gap, self.magnitude(survey.value), survey.size, passed_on) + T::EPS * kinks
     }
 
     /// The least gap among three dual points: the slopes as they are, the slopes scaled down until
-    /// the L1 or group weights absorb the gradient, and zero. `reach` is that of the point's survey.
+    /// the L1 or group weights absorb the gradient, and zero. `reach` is that of the gradient's survey.
     #[inline(never)]
-    pub(super) fn duality_gap(&self, point: &Point<T>, reach: T) -> T {
+    pub(super) fn duality_gap(&self, gradient: &[T], reach: T) -> T {
         let (Verdict { survey, scale, .. }, loss) = (self.verdict, self.evaluation.value);
-        let penalty_gap = |shrink| self.objective.penalty.total_gap(point, shrink);
+        let penalty_gap =
+            |shrink| self.objective.penalty.total_gap(&Point { gradient, ..self.point() }, shrink);
         let mut gap = if self.at.duality == Duality::Scaled { T::INF } else { penalty_gap(T::ONE) };
         let Form::Factored { samples: Some(samples), scale: per_weight, exact, .. } = self.form else {
             return gap;

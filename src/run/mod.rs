@@ -10,7 +10,6 @@ mod stall;
 mod verdict;
 
 pub(crate) use audit::Preconditioner;
-pub(crate) use price::Trial;
 pub(crate) use search::{Probe, Search};
 pub(crate) use stall::Watch;
 pub(crate) use verdict::{Verdict, curves_down, gap_rounding};

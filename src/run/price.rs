@@ -24,17 +24,27 @@ impl<'a, T: Real> Run<'a, T> {
     /// [`Run::check`] under the constraint. It leaves the gradient of the Lagrangian.
     pub async fn check_constrained(&mut self) -> Result<(), End> {
         self.measure_constrained().await?;
-        let root = self.find_price(Trial::Step).await;
-        let slack = self.charge(root);
+        let slack = self.charge().await;
         self.certify(slack, &mut ()).await
     }
 
-    /// Repairs the constraint, then recomputes the value and the gradient.
-    pub async fn measure_constrained(&mut self) -> Result<(), End> {
-        if !self.at.feasible {
-            return Err(End::Outcome(Status::Infeasible));
+    /// Certifies a dual point, after moving it onto the constraint if there is one.
+    pub async fn check_dual(&mut self) -> Result<(), End> {
+        let mut slack = T::ZERO;
+        if self.objective.constraint.is_some() {
+            self.make_feasible().await;
+            self.measure_constrained().await?;
+            slack = self.charge().await;
+        } else {
+            self.measure().await;
+            self.differentiate().await;
         }
-        self.repair().await;
+        self.certify_dual(slack).await
+    }
+
+    /// Repairs the constraint, then recomputes the value and the gradient.
+    async fn measure_constrained(&mut self) -> Result<(), End> {
+        self.repair().await?;
         self.measure().await;
         self.differentiate().await;
         Ok(())
@@ -48,9 +58,15 @@ impl<'a, T: Real> Run<'a, T> {
         self.constraint().excess(self.outline.coordinates, |j| self.at.x[j])
     }
 
-    /// Adds `λa` to the gradient. Returns what the constraint's rounding adds to the gap.
-    pub fn charge(&mut self, root: Root<T>) -> T {
-        let (constraint, price) = (self.constraint(), root.near);
+    /// Finds the price `λ`, and adds `λa` to the gradient. Returns what the constraint's rounding adds to the gap.
+    pub async fn charge(&mut self) -> T {
+        let root = self.find_price(Trial::Step).await;
+        self.add_price(root.near)
+    }
+
+    #[inline(never)]
+    fn add_price(&mut self, price: T) -> T {
+        let constraint = self.constraint();
         self.at.price = price;
         for (j, gradient) in self.at.gradient[..self.outline.coordinates].iter_mut().enumerate() {
             let charge = price * constraint.coefficient(j);
@@ -91,12 +107,16 @@ impl<'a, T: Real> Run<'a, T> {
     }
 
     /// Undoes the drift of `aᵀx`, by moving coordinates that lie at no bound or kink if it can.
-    pub async fn repair(&mut self) {
+    /// It ends the solve if no point is feasible.
+    pub async fn repair(&mut self) -> Result<(), End> {
+        if !self.at.feasible {
+            return Err(End::Outcome(Status::Infeasible));
+        }
         let Excess { value: mut excess, noise } = self.excess();
         for free_only in [true, false] {
             for j in 0..self.outline.coordinates {
                 if excess.magnitude() <= T::HALF * noise {
-                    return;
+                    return Ok(());
                 }
                 let (a, x) = (self.constraint().coefficient(j), self.at.x[j]);
                 // A coordinate with a small share of `aᵀx` would have to move far.
@@ -110,6 +130,7 @@ impl<'a, T: Real> Run<'a, T> {
                 self.spend(work).await;
             }
         }
+        Ok(())
     }
 
     fn clamp(&self, j: usize, value: T) -> T {
@@ -165,7 +186,7 @@ impl<'a, T: Real> Run<'a, T> {
     }
 
     /// Finds the root of the excess, which falls with `λ`, by secants inside a bracket.
-    pub async fn find_price(&self, trial: Trial) -> Root<T> {
+    async fn find_price(&self, trial: Trial) -> Root<T> {
         let n = self.outline.coordinates;
         let mut price = if trial == Trial::Step { self.at.price } else { T::ZERO };
         let mut search = Search::new(self.steepest(trial));

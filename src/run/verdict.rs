@@ -26,10 +26,10 @@ impl<T: Real> Verdict<T> {
 
     /// Records the check. Returns the solve's outcome if it is over. The scale must be finite.
     #[inline(always)]
-    pub fn outcome(&self, objective: T, shared: &Shared<T>, stall: &mut Watch<T>) -> Option<Status> {
+    pub fn outcome(self, objective: T, shared: &Shared<T>, stall: &mut Watch<T>) -> Option<Status> {
         if self.gap <= self.allowed(shared) {
             Some(Status::Converged)
-        } else if stall.has_stalled(objective, self) {
+        } else if stall.has_stalled(objective, &self) {
             Some(Status::Stalled)
         } else {
             shared.is_out_of_epochs().then_some(Status::EpochLimit)

@@ -105,6 +105,10 @@ int main(void) {
     PROBLEM("logistic", CS(problem_logistic)(&problem, &matrix, labels, 0.01f, 0.05f, true));
     SOLVE_PRIMAL(), SOLVE_DUAL();
 
+    // Without a penalty there is no duality gap, so these end with an audit.
+    PROBLEM("unpenalised", CS(problem_linear)(&problem, &matrix, labels, NULL, CS(loss_huber)(), 1, true));
+    SOLVE_PRIMAL();
+
     PROBLEM("svm", CS(problem_svm)(&problem, &matrix, labels, 0.1f, true));
     SOLVE(dual_pairs), SOLVE(sdca);
 

@@ -12,7 +12,7 @@ mod momentum;
 mod tests;
 
 use super::algorithm::{Algorithm, Side, View};
-use super::bias::{Bias, check_balanced};
+use super::bias::Bias;
 use super::rcd::prox_gradient_step;
 use super::schedule::Schedule;
 use crate::error::{Argument, ErrorKind, Result};
@@ -99,7 +99,7 @@ impl<T: Real, S: Side<T> + 'static> Algorithm<T> for Apcg<T, S> {
 
 impl<T: Real, S: Side<T>> Apcg<T, S> {
     async fn check(run: &mut Run<'_, T>) -> core::result::Result<(), End> {
-        if S::DUAL { check_balanced(run).await } else { run.check().await }
+        if S::DUAL { run.check_dual().await } else { run.check().await }
     }
 
     /// Moves what strong convexity the penalty has into `f`, and starts the sequences. Returns `γ₀`.

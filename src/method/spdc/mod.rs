@@ -10,7 +10,7 @@
 mod drift;
 
 use super::algorithm::{Algorithm, DualSide, View};
-use super::bias::{Bias, check_balanced};
+use super::bias::Bias;
 use super::schedule::Schedule;
 use crate::blocks::Block;
 use crate::dual::Risk;
@@ -66,7 +66,7 @@ impl<T: Real> Algorithm<T> for Spdc<T> {
     }
 
     async fn solve(&mut self, run: &mut Run<'_, T>, dual: &View<'_, T, Self>) -> Ended {
-        check_balanced(run).await?;
+        run.check_dual().await?;
         let mut pace = self.start(run, &dual.risk);
         run.spend(run.block_count() + self.weights.len()).await;
         loop {
@@ -87,7 +87,7 @@ impl<T: Real> Algorithm<T> for Spdc<T> {
                 run.spend(self.weights.len()).await;
                 run.count_steps(run.block_count());
             }
-            check_balanced(run).await?;
+            run.check_dual().await?;
             (pace.bias.centre, pace.sum) = (pace.intercept, T::ZERO);
         }
     }

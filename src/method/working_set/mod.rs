@@ -45,8 +45,7 @@ use crate::objective::Objective;
 use crate::options::Options;
 use crate::penalty::Duality;
 use crate::real::Real;
-use crate::report::Status;
-use crate::run::{End, Ended, Run, Trial};
+use crate::run::{Ended, Run};
 use crate::setup::Setup;
 use crate::smooth::Form;
 use crate::workspace::Arena;
@@ -131,11 +130,8 @@ impl<T: Real, S: Side<T> + 'static, W: Sweep<T>> Algorithm<T> for WorkingSet<T, 
         let mut remembered = core::mem::take(&mut run.at.fresh);
         let mut last = None;
         loop {
-            if W::CONSTRAINED && !run.at.feasible {
-                return Err(End::Outcome(Status::Infeasible));
-            }
             if W::CONSTRAINED {
-                run.repair().await;
+                run.repair().await?;
             }
             let is_explicit = matches!(run.form, Form::Explicit { .. });
             if remembered && is_explicit {
@@ -151,16 +147,14 @@ impl<T: Real, S: Side<T> + 'static, W: Sweep<T>> Algorithm<T> for WorkingSet<T, 
             if !remembered || is_explicit {
                 run.differentiate().await;
             }
-            let mut slack = T::ZERO;
-            if W::CONSTRAINED {
-                let root = run.find_price(Trial::Step).await;
-                slack = run.charge(root);
-            }
+            let slack = if W::CONSTRAINED { run.charge().await } else { T::ZERO };
             if core::mem::take(&mut remembered) {
                 run.judge(slack);
                 if run.passes() || run.shared.is_out_of_epochs() {
                     continue;
                 }
+            } else if S::DUAL {
+                run.certify_dual(slack).await?;
             } else {
                 run.certify(slack, &mut Factorised { model: self.model, newton: self.newton }).await?;
             }

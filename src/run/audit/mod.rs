@@ -8,7 +8,8 @@
 
 mod steps;
 
-use super::{Run, Trial, gap_rounding};
+use super::Run;
+use super::price::Trial;
 use crate::kernel::Kernel;
 use crate::loss::Samples;
 use crate::matrix::Matrix;
@@ -88,10 +89,10 @@ impl<T: Real> Run<'_, T> {
             && self.outline.convex
             && self.at.duality == Duality::Missing
             && !self.objective.penalty.is_callback();
-        let (verdict, allowed) = (&self.verdict, self.verdict.allowed(self.shared));
+        let allowed = self.verdict.allowed(self.shared);
         // No loss is negative, so a perfect fit needs no other proof.
-        let is_perfect = self.evaluation.value + verdict.survey.value + verdict.rounding <= allowed;
-        let is_stuck = self.stall.idle >= 2 && verdict.survey.violation < allowed;
+        let is_perfect = self.largest_gap() <= allowed;
+        let is_stuck = self.stall.idle >= 2 && self.verdict.survey.violation < allowed;
         if !applies || is_perfect || !(self.passes() || is_stuck) {
             return false;
         }
@@ -138,9 +139,8 @@ impl<T: Real> Run<'_, T> {
 
     #[inline(never)]
     fn revise(&mut self, share: T, slack: T) {
-        let verdict = &self.verdict;
-        let gap = if share.is_nan() { T::INF } else { share * verdict.allowed(self.shared) };
-        let gap = gap + slack + gap_rounding(gap, verdict.scale, verdict.survey.size, T::ONE);
+        let gap = if share.is_nan() { T::INF } else { share * self.verdict.allowed(self.shared) };
+        let gap = gap + slack + self.rounding(gap);
         let audits = &mut self.audits;
         if gap < T::HALF * audits.gap {
             (audits.pause, self.stall.idle) = (0, 0);
@@ -273,10 +273,10 @@ impl<'a, T: Real> Audit<'a, T> {
     #[inline(never)]
     fn penalised_gap(&self, run: &mut Run<T>) -> T {
         let at = &mut *run.at;
-        let gradient = &at.audit[3 * at.x.len()..];
+        let gradient = &*Vectors::of(&mut at.audit).scratch;
         let point = Point { blocks: &run.objective.blocks, x: &at.x, gradient, metric: &at.metric };
         let reach = run.objective.penalty.survey(&point, &mut at.block).reach;
-        let point = Point { gradient: &run.at.audit[3 * run.at.x.len()..], ..run.point() };
-        run.duality_gap(&point, reach) / run.verdict.allowed(run.shared)
+        // The scratch comes last.
+        run.duality_gap(&run.at.audit[3 * run.at.x.len()..], reach) / run.verdict.allowed(run.shared)
     }
 }

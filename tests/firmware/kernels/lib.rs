@@ -10,7 +10,7 @@ mod scalar;
 #[path = "../../../src/kernel/tests.rs"]
 mod tests;
 
-use kernel::Kernel;
+use kernel::{Element, Kernel};
 
 unsafe extern "C" {
     safe fn board_exit(status: i32) -> !;
