@@ -112,7 +112,7 @@ extern "C" {
 // The problem may be nonconvex. The point is stationary, which does not make it an optimum.
 #define COORDSTEP_STATUS_STATIONARY 2
 
-// Progress has stopped short of the tolerance, as a rule because of rounding. The gap is true.
+// Progress has stopped short of the tolerance, as a rule because of rounding. A duality gap still bounds the error.
 #define COORDSTEP_STATUS_STALLED 3
 
 // The limit on epochs or steps was reached.
@@ -130,8 +130,8 @@ extern "C" {
 // The gap is an upper bound on the objective's distance from the optimum.
 #define COORDSTEP_CERTIFICATE_DUALITY_GAP 1
 
-// The gap is the relative residual of the optimality conditions, times the objective's size.
-// It bounds the error only if the problem is not too badly conditioned.
+// The gap is an estimate of that distance from the optimality conditions. A linear model's is audited
+// before it converges. Any other can miss a valley that is flat to working precision.
 #define COORDSTEP_CERTIFICATE_KKT_RESIDUAL 2
 
 // Any of the targets, q, b, the penalty and the bounds. Cached products and factors stay.

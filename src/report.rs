@@ -13,7 +13,7 @@ pub enum Status {
     /// The problem may be nonconvex. The point is stationary within the tolerance, which does not
     /// make it an optimum.
     Stationary = 2,
-    /// Progress has stopped short of the tolerance, as a rule because of rounding. The gap is true.
+    /// Progress has stopped short of the tolerance, as a rule because of rounding. A duality gap still bounds the error.
     Stalled = 3,
     /// The limit on epochs or steps was reached.
     EpochLimit = 4,
@@ -52,8 +52,8 @@ pub enum Certificate {
     None = 0,
     /// A duality gap: an upper bound on the objective's distance from the optimum.
     DualityGap = 1,
-    /// The relative residual of the optimality conditions, times the objective's size. It is used
-    /// where there is no valid gap, and bounds the error only if the problem is not too badly conditioned.
+    /// An estimate of that distance from the optimality conditions, where there is no valid gap. A linear
+    /// model's is audited before it converges. Any other can miss a valley that is flat to working precision.
     KktResidual = 2,
 }
 

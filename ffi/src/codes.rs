@@ -10,7 +10,7 @@ pub const COORDSTEP_STATUS_RUNNING: u32 = 0;
 pub const COORDSTEP_STATUS_CONVERGED: u32 = 1;
 /// The problem may be nonconvex. The point is stationary, which does not make it an optimum.
 pub const COORDSTEP_STATUS_STATIONARY: u32 = 2;
-/// Progress has stopped short of the tolerance, as a rule because of rounding. The gap is true.
+/// Progress has stopped short of the tolerance, as a rule because of rounding. A duality gap still bounds the error.
 pub const COORDSTEP_STATUS_STALLED: u32 = 3;
 /// The limit on epochs or steps was reached.
 pub const COORDSTEP_STATUS_EPOCH_LIMIT: u32 = 4;
@@ -23,8 +23,8 @@ pub const COORDSTEP_STATUS_UNBOUNDED: u32 = 6;
 pub const COORDSTEP_CERTIFICATE_NONE: u32 = 0;
 /// The gap is an upper bound on the objective's distance from the optimum.
 pub const COORDSTEP_CERTIFICATE_DUALITY_GAP: u32 = 1;
-/// The gap is the relative residual of the optimality conditions, times the objective's size.
-/// It bounds the error only if the problem is not too badly conditioned.
+/// The gap is an estimate of that distance from the optimality conditions. A linear model's is audited
+/// before it converges. Any other can miss a valley that is flat to working precision.
 pub const COORDSTEP_CERTIFICATE_KKT_RESIDUAL: u32 = 2;
 
 /// Any of the targets, q, b, the penalty and the bounds. Cached products and factors stay.
