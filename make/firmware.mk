@@ -89,7 +89,7 @@ firmware-images: $(addprefix $(IMAGES)/, \
 	$(foreach core,$(BARE_CORES) aarch64,$(core)/neighbours) m0/rust m4f/rust \
 	$(addprefix m4f/generated/,$(FW_WORKLOADS)))
 
-test-firmware: python-tools
+test-firmware: python
 	$(MAKE) -j2 firmware-images
 	$(FW_PYTHON) -m pytest -q tests/firmware
 

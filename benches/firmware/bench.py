@@ -71,16 +71,14 @@ def main(data: Path | None) -> int:
     for program, label, field, daqp, osqp, target in ROWS:
         value = getattr(costs[program], field)
         missed += value > target
-        print(
-            line(
-                program, label, f"{value:,}", daqp, osqp, f"{target:,}", "MISSED" if value > target else "met"
-            )
-        )
+        verdict = "MISSED" if value > target else "met"
+        print(line(program, label, f"{value:,}", daqp, osqp, f"{target:,}", verdict if data else ""))
     print(
         "Largest relative error in f64:",
         ", ".join(f"{name} {cost.error:.0e}" for name, cost in costs.items()),
     )
-    print(f"{len(ROWS) - missed} of {len(ROWS)} targets met.")
+    if data:
+        print(f"{len(ROWS) - missed} of {len(ROWS)} targets met.")
     return int(not all(cost.error <= 1e-4 for cost in costs.values()))
 
 

@@ -108,6 +108,27 @@ static void constrained_lasso(void) {
     keeps_the_contract();
 }
 
+static void diagonal_qp(void) {
+    real p[NOISY_COLUMNS * NOISY_COLUMNS] = {0};
+    static const real lower = -0.25, upper = 0.25;
+    for (size_t j = 0; j < NOISY_COLUMNS; j++) p[j * NOISY_COLUMNS + j] = (real)(1 + j);
+    OK(C(problem_qp)(&problem, matrix_of(NOISY_COLUMNS, NOISY_COLUMNS, p), noisy_targets, &lower, &upper, 1));
+    keeps_the_contract();
+}
+
+static void allocation(void) {
+    static const real curvature[NOISY_COLUMNS] = {1, 2, 3, 4, 5, 6, 7, 8};
+    OK(C(problem_allocation)(&problem, curvature, noisy_targets, NULL, NULL, NOISY_COLUMNS, 2));
+    keeps_the_contract();
+}
+
+static void biased_svm(void) {
+    static real labels[NOISY_ROWS];
+    for (size_t i = 0; i < NOISY_ROWS; i++) labels[i] = noisy_targets[i] > 0 ? 1 : -1;
+    OK(C(problem_svm)(&problem, matrix_of(NOISY_ROWS, NOISY_COLUMNS, noisy_design), labels, 0.1, true));
+    keeps_the_contract();
+}
+
 int main(void) {
     reset();
     macros_equal_the_functions();
@@ -115,5 +136,8 @@ int main(void) {
     FOR_EACH(compact, elastic_net);
     FOR_EACH(dual, elastic_net);
     FOR_EACH(constrained, constrained_lasso);
+    for_each(&(named_method)COMPACT(compact_qp), 1, diagonal_qp);
+    for_each(&(named_method)PRIMAL(price_search), 1, allocation);
+    for_each(&(named_method)DUAL(dual_pairs), 1, biased_svm);
     return finish();
 }

@@ -2,12 +2,12 @@
 
 #include "support.h"
 
-static const named_method nonconvex[] = {PRIMAL(auto), PRIMAL(working_set), PRIMAL(nonmonotone),
+static const named_method nonconvex[] = {PRIMAL(auto), PRIMAL(working_set), PRIMAL(rcd), PRIMAL(nonmonotone),
                                          PRIMAL(line_search)};
 static const named_method fast[] = {PRIMAL(auto), PRIMAL(working_set), PRIMAL(apcg)};
 static const named_method plain[] = {PRIMAL(rcd), PRIMAL(nonmonotone), PRIMAL(line_search)};
 static const named_method hinge[] = {DUAL(auto), DUAL(dual_working_set), DUAL(sdca), DUAL(dual_apcg)};
-static const named_method biased_hinge[] = {DUAL(auto), DUAL(dual_pairs)};
+static const named_method biased_hinge[] = {DUAL(auto), DUAL(dual_pairs), DUAL(sdca), DUAL(dual_apcg)};
 
 static C(problem) problem;
 
@@ -59,31 +59,48 @@ static void ridge(void) {
     SOLVES(&problem, 1.5, 0.5);
 }
 
-static double noisy_objective(const real *x) {
+static double noisy_objective(const double *x, double l2) {
     double sum = 0;
     for (size_t i = 0; i < NOISY_ROWS; i++) {
         double residual = noisy_targets[i];
-        for (size_t j = 0; j < NOISY_COLUMNS; j++)
-            residual -= (double)noisy_design[i * NOISY_COLUMNS + j] * x[j];
+        for (size_t j = 0; j < NOISY_COLUMNS; j++) residual -= noisy_design[i * NOISY_COLUMNS + j] * x[j];
         sum += residual * residual / (2 * NOISY_ROWS);
     }
-    for (size_t j = 0; j < NOISY_COLUMNS; j++) sum += fabs(x[j]) / 32;
+    for (size_t j = 0; j < NOISY_COLUMNS; j++) sum += fabs(x[j]) / 32 + l2 * x[j] * x[j] / 2;
     return sum;
 }
 
+// Exact cyclic steps in double, which give an upper bound on the optimum without the library.
+static double noisy_optimum(double l2) {
+    double x[NOISY_COLUMNS] = {0}, residuals[NOISY_ROWS];
+    for (size_t i = 0; i < NOISY_ROWS; i++) residuals[i] = noisy_targets[i];
+    for (size_t step = 0; step < 400 * NOISY_COLUMNS; step++) {
+        size_t j = step % NOISY_COLUMNS;
+        double pull = 0, curvature = 0, old = x[j];
+        for (size_t i = 0; i < NOISY_ROWS; i++) {
+            double value = noisy_design[i * NOISY_COLUMNS + j];
+            pull += value * (residuals[i] + value * old) / NOISY_ROWS, curvature += value * value / NOISY_ROWS;
+        }
+        x[j] = copysign(fmax(fabs(pull) - 1.0 / 32, 0), pull) / (curvature + l2);
+        for (size_t i = 0; i < NOISY_ROWS; i++) residuals[i] -= noisy_design[i * NOISY_COLUMNS + j] * (x[j] - old);
+    }
+    return noisy_objective(x, l2);
+}
+
 static void unreachable_tolerance(void) {
+    const real l2 = method.access == WALKS_ROWS ? 0.125 : 0;
     problem = noisy_lasso();
+    OK(C(penalty_elastic_net)(&problem, 1.0 / 32, l2, NULL, 0, NULL, NULL, 0));
     options.tolerance = 1e-30;
     OK(start_and_solve(&problem));
     CHECK(report.status == COORDSTEP_STATUS_STALLED || report.status == COORDSTEP_STATUS_CONVERGED);
     CHECK(report.epochs < 100000);
-    double reached = noisy_objective(report.x), gap = report.gap;
-    // Any other point bounds the optimum from above.
-    OK(C(init)(&solver, &problem, C(method_working_set)(), &options, workspace, sizeof workspace));
-    OK(solve());
-    CHECK(reached - noisy_objective(report.x) <= gap + BY_WIDTH(1e-7, 1e-15));
+    double x[NOISY_COLUMNS];
+    for (size_t j = 0; j < NOISY_COLUMNS; j++) x[j] = report.x[j];
+    CHECK(noisy_objective(x, l2) - noisy_optimum(l2) <= report.gap + 1e-15);
 }
 
+// One method stands for all, to spare valgrind. The Rust tests try the others.
 static void every_coordinate_is_drawn(void) {
     enum { N = 70000 };
     static real ones[N];
@@ -178,7 +195,7 @@ static void wide_margins(void) {
     OK(start(&problem));
     OK(C(set_start)(solver, REALS(-1), 1, 0));
     OK(solve());
-    CHECK(isfinite(report.objective) && isfinite(report.x[0]) && report.objective < 1e4);
+    CHECK(isfinite(report.objective + report.gap) && isfinite(report.x[0]) && report.objective < 1e4);
 }
 
 static void identical_points(bool intercept) {
@@ -244,6 +261,7 @@ int main(void) {
     FOR_EACH(dual, ridge);
     FOR_EACH(primal, unreachable_tolerance);
     FOR_EACH(compact, unreachable_tolerance);
+    FOR_EACH(dual, unreachable_tolerance);
     every_coordinate_is_drawn();
     FOR_EACH(primal, largest_penalty);
     FOR_EACH(compact, largest_penalty);

@@ -32,7 +32,8 @@ static void bounds(void) {
 }
 
 static void changing_bounds(void) {
-    real lower[] = {1, -INFINITY}, upper[] = {1, INFINITY};
+    const real far = method.access == NEEDS_DENSE_COLUMNS ? 10 : INFINITY; // The compact method needs a box.
+    real lower[] = {1, -far}, upper[] = {1, far};
     qp(identity, q, lower, upper);
     SOLVES(&problem, 1, -3);
     lower[0] = upper[0] = 5;
@@ -89,11 +90,23 @@ static void hessians(void) {
     REFUSED(start(&problem), NOT_CONVEX, MATRIX);
 }
 
+// Every 2 x 2 minor is positive, so set-up takes the caller's word. Then q leads into the negative curvature.
+static void vouched_for(void) {
+    const real *p = REALS(1, -0.6, -0.6, -0.6, 1, -0.6, -0.6, -0.6, 1), *linear = REALS(-0.1, -0.1, -0.1);
+    OK(C(problem_qp_semidefinite)(&problem, matrix_of(3, 3, p), linear, REALS(-1), REALS(1), 1));
+    OK(start(&problem));
+    // The compact method's factor does not let it move that way.
+    if (method.access == NEEDS_DENSE_COLUMNS) ends_as(COORDSTEP_STATUS_STALLED);
+    else REFUSED(solve(), NOT_CONVEX, MATRIX);
+}
+
 int main(void) {
     FOR_EACH(primal, bounds);
     FOR_EACH(primal, changing_bounds);
     FOR_EACH(primal, hessians);
     FOR_EACH(boxed, box);
+    FOR_EACH(boxed, changing_bounds);
+    FOR_EACH(boxed, vouched_for);
     FOR_EACH(constrained, infeasible_qp);
     FOR_EACH(allocating, infeasible_allocation);
     return finish();

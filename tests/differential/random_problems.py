@@ -94,8 +94,9 @@ def main():
             print(f"{width} {kind:20}" + "".join(f"{tally[width, kind, status]:12}" for status in STATUSES))
     print(f"Untrue reports: {faults} of {arguments.count}.")
     print(f"Clarabel: no point for {tally['solved', False]}, accurate to 1e-11 on {tally['accurate', True]}.")
-    # Without the other solver's answer, nothing has been compared.
-    return faults > 0 or tally["solved", False] > arguments.count / 20
+    converged = sum(count for key, count in tally.items() if key[-1] == "converged")
+    # Nothing has been compared without the other solver's answer, and never converging would be true too.
+    return faults > 0 or tally["solved", False] > arguments.count / 20 or converged < 0.9 * arguments.count
 
 
 if __name__ == "__main__":

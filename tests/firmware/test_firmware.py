@@ -148,6 +148,7 @@ def test_methods_converge_to_one_optimum_however_sliced(core, program, kernel):
         assert short["fingerprint"] == long["fingerprint"], short
 
 
+# The manual promises stack and slice bounds for f32 alone.
 @pytest.mark.parametrize(("core", "program"), [pair for pair in METHOD_RUNS if "DOUBLE" not in pair[1]])
 def test_no_method_needs_more_than_a_kib_of_stack(core, program):
     def limit(record):
@@ -234,6 +235,8 @@ def test_no_f32_method_links_f64_or_formatting(core):
 def test_the_patterns_match_where_the_parts_are():
     assert linked(ROOT / "dist/thumbv7em-none-eabihf/libcoordstep.a", OPTIONAL) == set(OPTIONAL)
     assert "f64" in linked(BUILD / "m4f/methods-DOUBLE", NEVER)
+    assert "fmt" in linked(next((ROOT / "ffi/python/coordstep/_native").glob("libcoordstep.*")), NEVER)
+    assert "heap" in linked(BUILD / "aarch64/methods-SMALL", NEVER)
 
 
 def test_code_stays_under_its_ceilings():

@@ -86,6 +86,7 @@ fn the_bias_of_an_svm_is_free() {
         Penalty::Net(0.0, 0.1),
     );
     let case = Case { intercept: true, ..case };
+    // So far off centre, f32 cannot prove the answer, and the published methods do not get near it.
     for setup in Setup::all(&case).into_iter().filter(|setup| setup.is_default() || !setup.single) {
         let outcome = Setup { max_epochs: 10_000_000, ..setup }.solve(&case).unwrap();
         assert!(

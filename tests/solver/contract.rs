@@ -72,8 +72,8 @@ fn caches_and_factors_are_built_in_slices() {
 /// The driver checks the guard bytes, and that `workspace_min` covers the exact minimum.
 #[test]
 fn the_least_workspace_suffices_and_a_byte_less_is_refused() {
-    for (name, case) in catalogue() {
-        for setup in Setup::all(&case).into_iter().step_by(3) {
+    for (turn, (name, case)) in catalogue().into_iter().enumerate() {
+        for setup in Setup::some(&case, turn) {
             let least = Setup { room: Room::Spare(0), max_epochs: 5, ..setup };
             assert!(least.solve(&case).is_ok(), "{name}: {setup}");
             let [short, shorter] =
@@ -100,7 +100,7 @@ fn the_stated_workspace_suffices_for_extreme_shapes() {
                 .into_iter()
                 .chain([wide, group].into_iter().filter(|_| n < 100))
             {
-                for setup in Setup::all(&case).into_iter().step_by(2) {
+                for setup in Setup::all(&case) {
                     Setup { room: Room::Stated, max_epochs: 1, ..setup }.solve(&case).unwrap();
                 }
             }
@@ -120,8 +120,11 @@ fn a_method_outside_its_assumptions_refuses() {
 
 #[test]
 fn a_refused_update_changes_nothing() {
-    for (name, case) in
-        catalogue().into_iter().filter(|(_, case)| !case.own_function && !case.own_prox).step_by(5)
+    for (turn, (name, case)) in catalogue()
+        .into_iter()
+        .filter(|(_, case)| !case.own_function && !case.own_prox)
+        .step_by(5)
+        .enumerate()
     {
         let refused = [
             (case.but(|case| case.vector[1] = f64::NAN), Change::Vectors),
@@ -129,7 +132,7 @@ fn a_refused_update_changes_nothing() {
             (case.but(|case| case.factors = vec![-1.0]), Change::Vectors),
             (case.but(|case| case.offsets = vec![0, case.n()]), Change::Matrix),
         ];
-        for setup in Setup::all(&case).into_iter().step_by(3).map(|setup| Setup { max_epochs: 30, ..setup }) {
+        for setup in Setup::some(&case, turn).map(|setup| Setup { max_epochs: 30, ..setup }) {
             let mut solver = setup.start(&case).unwrap();
             for (bad, change) in &refused {
                 solver.run(400).unwrap();
@@ -144,10 +147,13 @@ fn a_refused_update_changes_nothing() {
 
 #[test]
 fn solvers_do_not_disturb_each_other() {
-    for (name, case) in catalogue().into_iter().step_by(23) {
-        for setup in Setup::all(&case).into_iter().step_by(3) {
-            let alone = setup.solve(&case);
-            let mut pair = [(); 2].map(|()| setup.start(&case).unwrap());
+    let catalogue = catalogue();
+    for (turn, method) in METHODS.iter().enumerate() {
+        let suited: Vec<_> = catalogue.iter().filter(|(_, case)| applies(method, case)).collect();
+        let (name, case) = suited[7 * turn % suited.len()];
+        for setup in Setup::all(case).into_iter().filter(|setup| setup.method == *method) {
+            let alone = setup.solve(case);
+            let mut pair = [(); 2].map(|()| setup.start(case).unwrap());
             (0..20).for_each(|turn| drop(pair[turn % 2].run(100)));
             let threads = pair.map(|mut solver| std::thread::spawn(move || solver.solve()));
             assert!(threads.into_iter().all(|thread| thread.join().unwrap() == alone), "{name}: {setup}");

@@ -101,6 +101,22 @@ fn seventy_thousand_columns<T: crate::support::Width>() {
     }
 }
 
+/// A dense or centred copy of this matrix would take 39 GB, and the workspace holds 20 MB.
+#[test]
+fn an_intercept_does_not_densify_sparse_data() {
+    use coordstep::{Matrix, Method, Options, Problem, Solver, workspace_min};
+    const N: usize = 70_000;
+    let (offsets, ones): (Vec<usize>, _) = ((0..=N).collect(), vec![1.0; N]);
+    let targets: Vec<f64> = (0..N).map(|i| if i % 2 == 0 { 13.0 } else { 7.0 }).collect();
+    let matrix = Matrix::csc(&ones, &offsets[..N], &offsets, N, N).unwrap();
+    let (problem, mut workspace) =
+        (Problem::lasso(matrix, &targets, 4.0 / N as f64, true), vec![0; workspace_min::<f64>(N, N)]);
+    let mut solver = Solver::new(&problem, Method::auto(), &Options::default(), &mut workspace).unwrap();
+    let report = solver.solve().unwrap();
+    assert!(report.status == Status::Converged && report.work < 100 * N as u64, "{report:?}");
+    assert!((solver.intercept() - 10.0).abs() < 1e-9 && solver.x().iter().all(|&x| x == 0.0));
+}
+
 #[test]
 fn an_undrawn_coordinate_does_not_pass_as_converged() {
     seventy_thousand_columns::<f32>();
@@ -201,8 +217,12 @@ fn bounds() {
     expect(&q().within(&[-INF, -1.0], &[1.0, INF]), &[1.0, -1.0]);
     let lopsided = Case { vector: vec![-1e6, 1e-3], ..q().within(&[0.0], &[]) };
     each(&lopsided, |setup, outcome| setup.near(&outcome.x[..1], &[1e6]) && outcome.x[1] == 0.0);
-    let fixed = |x| q().within(&[x, -INF], &[x, INF]);
-    for setup in Setup::all(&q()) {
+    // The compact method needs a finite box.
+    for (far, setup) in [INF, 10.0]
+        .into_iter()
+        .flat_map(|far| Setup::all(&q().within(&[-far], &[far])).into_iter().map(move |setup| (far, setup)))
+    {
+        let fixed = |x| q().within(&[x, -far], &[x, far]);
         let mut solver = setup.start(&fixed(1.0)).unwrap();
         let before = solver.solve().unwrap();
         let error = solver.update(&q().within(&[0.0, 2.0], &[1.0]), Change::Vectors).unwrap_err();

@@ -1,15 +1,20 @@
 //! Indefinite, unbounded, infeasible and badly conditioned problems.
 
 use crate::support::{
-    Case, Faults, INF, Judge, Loss, Penalty, Random, Setup, dot, each, expect, norm, q, refused, seeds,
+    Case, Faults, INF, Judge, Loss, Penalty, Random, Setup, Width, dot, each, expect, norm, q, refused, seeds,
 };
-use coordstep::{Argument, Change, ErrorKind, Status};
+use coordstep::{
+    Argument, Change, ElasticNet, ErrorKind, Matrix, Method, Options, Problem, Quadratic, Solver, Status,
+};
 
 #[test]
 fn both_triangles_of_a_quadratic_count() {
     expect(&Case::quadratic(&[[2.0, 1.0], [1.0, 2.0]], &[-3.0, -3.0]), &[1.0, 1.0]);
     for p in [[[2.0, 1.0], [0.0, 2.0]], [[2.0, 0.0], [1.0, 2.0]], [[2.0, 1.0], [0.5, 2.0]]] {
-        refused(&Case::quadratic(&p, &[-3.0, -3.0]), ErrorKind::NotSymmetric, Argument::Matrix);
+        let case = Case::quadratic(&p, &[-3.0, -3.0]);
+        for case in [case.within(&[-5.0], &[5.0]), case] {
+            refused(&case, ErrorKind::NotSymmetric, Argument::Matrix);
+        }
     }
 }
 
@@ -34,6 +39,33 @@ fn an_indefinite_quadratic_is_refused() {
         assert_eq!(solver.update(&cases[3], Change::Matrix).unwrap_err().kind(), ErrorKind::NotConvex);
         assert_eq!(solver.solve(), setup.solve(&convex));
     }
+}
+
+/// Every 2 × 2 minor is positive, so a caller's word gets it past set-up. Then `q` leads into its negative curvature.
+fn vouched_for<T: Width>() {
+    let (p, q) = (T::narrow(&[1.0, -0.6, -0.6, -0.6, 1.0, -0.6, -0.6, -0.6, 1.0]), T::narrow(&[-0.1; 3]));
+    let quadratic = Quadratic::semidefinite(Matrix::column_major(&p, 3, 3).unwrap(), &q);
+    let (lower, upper, mut workspace) = (T::narrow(&[-1.0]), T::narrow(&[1.0]), vec![0; 1 << 14]);
+    let (free, boxed) = (
+        Problem::new(quadratic, ElasticNet::bounds(&[], &[])),
+        Problem::new(quadratic, ElasticNet::bounds(&lower, &upper)),
+    );
+    let methods =
+        [Method::auto(), Method::rcd(), Method::apcg(), Method::nonmonotone(), Method::line_search()];
+    let runs = methods.into_iter().flat_map(|method| [(free, method), (boxed, method)]);
+    for (run, (problem, method)) in runs.enumerate() {
+        let mut solver = Solver::new(&problem, method, &Options::default(), &mut workspace).unwrap();
+        assert_eq!(solver.solve().map_err(|error| error.kind()), Err(ErrorKind::NotConvex), "run {run}");
+    }
+    // Its factor does not let the compact method move that way.
+    let mut solver = Solver::new(&boxed, Method::compact_qp(), &Options::default(), &mut workspace).unwrap();
+    assert_eq!(solver.solve().unwrap().status, Status::Stalled);
+}
+
+#[test]
+fn negative_curvature_that_a_solve_meets_is_an_error() {
+    vouched_for::<f32>();
+    vouched_for::<f64>();
 }
 
 #[test]
@@ -153,6 +185,7 @@ fn f32_on_unscaled_or_badly_conditioned_data_is_right_or_stalls_soon() {
 }
 
 /// The second coordinate's gradient is tiny, and yet it has half of the whole gain to make.
+/// Only `f32` loses it in rounding.
 #[test]
 fn a_stiff_coordinate_does_not_hide_a_soft_one_in_its_block() {
     for penalty in [Penalty::Net(0.0, 0.0), Penalty::Group(1e-12, 0.0)] {

@@ -1,5 +1,6 @@
 //! The solver's tests through its public interface, in one binary so that it is compiled once.
 
+mod callbacks;
 mod constraint;
 mod contract;
 mod hard_inputs;

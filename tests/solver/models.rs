@@ -50,6 +50,7 @@ fn alpha_max_is_where_the_first_coefficient_leaves_zero() {
     for (name, case) in
         catalogue().into_iter().filter(|(name, _)| sparse.iter().any(|end| name.ends_with(end)))
     {
+        // It needs a smooth loss and no constraint, and only a convex loss makes zero the one answer.
         if matches!(case.loss, Some(Loss::Hinge | Loss::Cauchy(_))) || case.constraint.is_some() {
             continue;
         }

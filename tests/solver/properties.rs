@@ -48,6 +48,14 @@ fn no_report_is_untrue() {
     }
     println!("{tally:#?}");
     faults.assert_none();
+    // Never converging would be true too.
+    let count = |ends: &[&str]| -> u32 {
+        let counts = tally
+            .iter()
+            .filter(|(key, _)| key.starts_with("default") && ends.iter().any(|end| key.ends_with(end)));
+        counts.map(|(_, count)| count).sum()
+    };
+    assert!(count(&["stalled", "epoch_limit"]) <= 4 + count(&["converged", "stationary"]) / 8, "{tally:#?}");
 }
 
 /// Where a loss is straight, a round's model can send the point very far before its check calls it back.

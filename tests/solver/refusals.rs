@@ -1,11 +1,7 @@
 //! Bad input gets an error that names it.
 
 use crate::support::{Case, INF, Loss, Order, Penalty, Setup, Storage, d, q, refused};
-use coordstep::{
-    Argument, Block, Change, ErrorKind, Function, Matrix, Method, Options, Problem, Prox, Smooth, Solver,
-    Status,
-};
-use std::sync::atomic::{AtomicU32, Ordering};
+use coordstep::{Argument, Change, ErrorKind, Matrix, Method, Options, Problem, Sampling, Solver};
 
 fn ridge() -> Case {
     Case { penalty: Penalty::Net(0.5, 1.0), ..d() }
@@ -19,20 +15,31 @@ fn classifier(loss: Loss) -> Case {
 fn nan_and_infinity_are_named() {
     for bad in [f64::NAN, INF, -INF] {
         let mut cases = vec![
-            (q().but(|case| case.vector[1] = bad), Argument::LinearTerm),
-            (q().but(|case| case.columns[1][1] = bad), Argument::Matrix),
-            (q().but(|case| case.columns[0][1] = bad), Argument::Matrix),
-            (q().but(|case| case.columns[1][0] = bad), Argument::Matrix),
             (q().subject_to(&[1.0, bad], 1.0), Argument::Constraint),
             (q().subject_to(&[], bad), Argument::Constraint),
             (Case { loss: Some(Loss::Huber(bad)), ..ridge() }, Argument::Loss),
+            (Case { loss: Some(Loss::Cauchy(bad)), ..ridge() }, Argument::Loss),
             (classifier(Loss::SmoothedHinge(bad)), Argument::Loss),
         ];
+        for q in [q(), q().within(&[-5.0], &[5.0])] {
+            cases.push((q.but(|case| case.vector[1] = bad), Argument::LinearTerm));
+            cases.extend(
+                [(1, 1), (0, 1), (1, 0)]
+                    .map(|(j, i)| (q.but(|case| case.columns[j][i] = bad), Argument::Matrix)),
+            );
+        }
+        cases.extend(
+            (bad != INF).then(|| {
+                (Case { penalty: Penalty::Ball, factors: vec![1.0, bad], ..d() }, Argument::Penalty)
+            }),
+        );
         let penalties = [
             Penalty::Net(bad, 1.0),
             Penalty::Net(1.0, bad),
             Penalty::Group(bad, 0.0),
             Penalty::Mcp(1.0, bad),
+            Penalty::Scad(bad, 3.7),
+            Penalty::L0(bad),
         ];
         cases.extend(penalties.map(|penalty| (Case { penalty, ..d() }, Argument::Penalty)));
         for case in [ridge(), classifier(Loss::Logistic), Case { intercept: true, ..classifier(Loss::Hinge) }]
@@ -52,6 +59,24 @@ fn nan_and_infinity_are_named() {
             );
             let error = Setup { tolerance: Some(bad), ..setup }.solve(&ridge()).unwrap_err();
             assert_eq!(error.argument(), Argument::Tolerance);
+        }
+    }
+}
+
+#[test]
+fn nan_and_infinity_in_the_options_are_refused() {
+    let (problem, mut workspace) =
+        (Problem::qp(Matrix::diagonal(&[1.0; 2]).unwrap(), &[1.0; 2], &[], &[]), vec![0; 1 << 14]);
+    for bad in [f64::NAN, INF, -INF] {
+        let (probabilities, mut options) = ([1.0, bad], [Options::default(); 5]);
+        (options[0].mu, options[1].gamma0, options[2].regularisation) = (bad, bad, bad);
+        (options[3].sampling, options[4].sampling) =
+            (Sampling::importance(bad), Sampling::probabilities(&probabilities));
+        for (k, options) in options.iter().enumerate() {
+            let method = if k < 2 { Method::apcg() } else { Method::rcd() };
+            let error = Solver::new(&problem, method, options, &mut workspace).unwrap_err();
+            let argument = if k < 3 { Argument::Options } else { Argument::Sampling };
+            assert_eq!((error.kind(), error.argument()), (ErrorKind::NotFinite, argument), "option {k}");
         }
     }
 }
@@ -141,93 +166,4 @@ fn a_bad_layout_names_its_column() {
     assert_eq!(Matrix::strided(&values, 1 << 31, 1, 0, 0).unwrap_err().kind(), TooLarge);
     assert_eq!(Matrix::column_major(&values[..0], 0, 3).unwrap_err().kind(), Empty);
     assert_eq!(coordstep::workspace_recommended::<f64>(usize::MAX, 2), usize::MAX);
-}
-
-/// `Σ (x_j − 1)²/2 + (x_0 − x_1)²/2`, or no penalty, whose results turn bad from one call on.
-struct Failing {
-    calls_left: AtomicU32,
-    bad: f32,
-    /// Whether the values fail, or else the gradients and prox points.
-    in_value: bool,
-}
-
-impl Failing {
-    fn result(&self, is_value: bool, good: f32) -> f32 {
-        let count = |left: u32| left.checked_sub(1);
-        let fails = is_value == self.in_value
-            && self.calls_left.fetch_update(Ordering::Relaxed, Ordering::Relaxed, count).is_err();
-        if fails { self.bad } else { good }
-    }
-}
-
-impl Function<f32> for Failing {
-    fn dimension(&self) -> usize {
-        2
-    }
-
-    fn value(&self, x: &[f32]) -> f32 {
-        self.result(true, ((x[0] - 1.0).powi(2) + (x[1] - 1.0).powi(2) + (x[0] - x[1]).powi(2)) / 2.0)
-    }
-
-    fn gradient(&self, x: &[f32], block: Block, out: &mut [f32]) {
-        block.range().zip(out).for_each(|(j, out)| *out = self.result(false, 2.0 * x[j] - x[1 - j] - 1.0));
-    }
-
-    fn lipschitz(&self, _: usize) -> Option<f32> {
-        Some(2.0)
-    }
-
-    fn is_convex(&self) -> bool {
-        true
-    }
-}
-
-impl Prox<f32> for Failing {
-    fn value(&self, _: Block, _: &[f32]) -> f32 {
-        self.result(true, 0.0)
-    }
-
-    fn prox(&self, _: Block, _: f32, v: &mut [f32]) {
-        v.iter_mut().for_each(|v| *v = self.result(false, *v));
-    }
-
-    fn is_convex(&self) -> bool {
-        true
-    }
-}
-
-#[test]
-fn a_failing_callback_is_an_error_and_leaves_a_finite_point() {
-    let (p, linear, mut workspace) = ([2.0, -1.0, -1.0, 2.0], [-1.0; 2], vec![0; 1 << 14]);
-    let quadratic = Problem::qp(Matrix::row_major(&p, 2, 2).unwrap(), &linear, &[], &[]);
-    let methods =
-        [Method::auto(), Method::rcd(), Method::apcg(), Method::nonmonotone(), Method::line_search()];
-    for (bad, in_value) in
-        [f32::NAN, f32::INFINITY, f32::NEG_INFINITY].into_iter().flat_map(|bad| [(bad, true), (bad, false)])
-    {
-        for (calls, method) in [0, 1].into_iter().flat_map(|calls| methods.map(|method| (calls, method))) {
-            for argument in [Argument::Function, Argument::Prox] {
-                let failing = Failing {
-                    calls_left: AtomicU32::new(calls * if in_value { 1 } else { 5 }),
-                    bad,
-                    in_value,
-                };
-                let problem = match argument {
-                    Argument::Function => quadratic.with_smooth(Smooth::custom(&failing)),
-                    _ => quadratic.with_penalty(coordstep::Penalty::custom(&failing)),
-                };
-                let mut solver = Solver::new(&problem, method, &Options::default(), &mut workspace).unwrap();
-                let result = solver.solve().map_err(|error| (error.kind(), error.argument()));
-                assert_eq!(
-                    result,
-                    Err((ErrorKind::Callback, argument)),
-                    "{bad} after {calls}, in a value: {in_value}"
-                );
-                assert!(solver.run(1).is_err() && solver.x().iter().all(|x| x.is_finite()));
-                failing.calls_left.store(u32::MAX, Ordering::Relaxed);
-                solver.set_start(&[0.0; 2], 0.0).unwrap();
-                assert_eq!(solver.solve().unwrap().status, Status::Converged);
-            }
-        }
-    }
 }

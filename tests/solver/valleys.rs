@@ -54,7 +54,7 @@ fn columns_that_differ_in_any_digit_do_not_pass_as_convergence() {
         let case = fit_with_a_free_pair(&mut random, &columns);
         let case = if single { case.rounded() } else { case };
         let optimum = Judge::new(&without_the_valley(&case), false).optimum;
-        for setup in Setup::all(&case).into_iter().filter(|setup| setup.single == single).step_by(3) {
+        for setup in Setup::some(&case, seed as usize).filter(|setup| setup.single == single) {
             faults.check(format_args!("seed {seed}, {case}, {closeness:.0e}: {setup}"), || {
                 let outcome = Setup { max_epochs: 500, ..setup }.solve(&case).unwrap();
                 let error = (case.objective(&outcome.x) - optimum) / case.scale(&outcome.x, setup.epsilon());

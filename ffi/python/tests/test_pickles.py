@@ -1,4 +1,7 @@
-"""Pickles are a stored format. Each file in pickles/ was written by a release, and is never rewritten."""
+"""Pickles are a stored format. Each format has a file in pickles/, which is never rewritten.
+
+It holds `(model, X, y, model.predict(X))` for a fitted model of every class, in a list.
+"""
 
 import io
 import pickle

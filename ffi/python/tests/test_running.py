@@ -106,16 +106,24 @@ def slow_fit(max_iter):
         return model.fit(X, X @ random.normal(size=200))
 
 
-def test_ctrl_c_ends_a_fit():
-    timer = threading.Timer(0.2, signal.raise_signal, [signal.SIGINT])
+def test_ctrl_c_ends_a_fit_between_slices(monkeypatch):
+    reports, real_run = [], _solve.Solver.run
+
+    def run(solver, budget):
+        reports.append(real_run(solver, budget))
+        if len(reports) == 3:
+            signal.raise_signal(signal.SIGINT)
+        return reports[-1]
+
+    monkeypatch.setattr(_solve.Solver, "run", run)
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    timer.start()
     try:
         with pytest.raises(KeyboardInterrupt):
-            slow_fit(max_iter=1_000_000)
+            slow_fit(max_iter=20_000)
     finally:
-        timer.cancel()
         signal.signal(signal.SIGINT, previous)
+    assert [report.status for report in reports] == ["running"] * 3
+    assert reports[-1].work < 100_000_000
 
 
 def test_other_threads_run_during_a_slice(monkeypatch):
@@ -137,5 +145,6 @@ def test_other_threads_run_during_a_slice(monkeypatch):
         slow_fit(max_iter=5000)
     finally:
         sys.setswitchinterval(interval)
+        go.set()
         other.join()
     assert seen == ["other", "solver"]

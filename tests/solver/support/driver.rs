@@ -7,46 +7,27 @@ use coordstep::{
     workspace_recommended,
 };
 
-pub const METHODS: [&str; 17] = [
-    "auto",
-    "working_set",
-    "greedy_pairs",
-    "dual_working_set",
-    "dual_pairs",
-    "price_search",
-    "rcd",
-    "apcg",
-    "nonmonotone",
-    "line_search",
-    "sdca",
-    "spdc",
-    "dual_apcg",
-    "random_pairs",
-    "compact_lasso",
-    "compact_rcd",
-    "compact_qp",
-];
+macro_rules! methods {
+    ($($default:ident),*; $($other:ident),*) => {
+        pub const METHODS: &[&str] = &[$(stringify!($default),)* $(stringify!($other)),*];
+        /// `auto`, and the fast methods that it chooses.
+        const DEFAULTS: &[&str] = &[$(stringify!($default)),*];
 
-fn method<T: Width>(name: &str) -> Method<T> {
-    [
-        Method::auto(),
-        Method::working_set(),
-        Method::greedy_pairs(),
-        Method::dual_working_set(),
-        Method::dual_pairs(),
-        Method::price_search(),
-        Method::rcd(),
-        Method::apcg(),
-        Method::nonmonotone(),
-        Method::line_search(),
-        Method::sdca(),
-        Method::spdc(),
-        Method::dual_apcg(),
-        Method::random_pairs(),
-        Method::compact_lasso(),
-        Method::compact_rcd(),
-        Method::compact_qp(),
-    ][METHODS.iter().position(|&known| known == name).unwrap()]
+        fn method<T: Width>(name: &str) -> Method<T> {
+            [$(Method::$default(),)* $(Method::$other()),*][METHODS.iter().position(|&known| known == name).unwrap()]
+        }
+    };
+}
+methods!(
+    auto, working_set, greedy_pairs, dual_working_set, dual_pairs, price_search;
+    rcd, apcg, nonmonotone, line_search, sdca, spdc, dual_apcg, random_pairs, compact_lasso, compact_rcd, compact_qp
+);
+
+#[test]
+fn every_method_is_tested() {
+    let declared = include_str!("../../../src/solver/methods.rs").split("pub const fn ").skip(1);
+    let names: Vec<&str> = declared.map(|rest| rest.split('(').next().unwrap()).collect();
+    assert!(names.len() == METHODS.len() && names.iter().all(|name| METHODS.contains(name)), "{names:?}");
 }
 
 fn is_dual(method: &str) -> bool {
@@ -146,16 +127,22 @@ impl Setup {
 
     /// Each method that applies, in both widths, dense and sparse.
     pub fn all(case: &Case) -> Vec<Self> {
-        let methods = METHODS.into_iter().filter(|method| applies(method, case));
+        let methods = METHODS.iter().filter(|method| applies(method, case));
         let dense = methods.flat_map(|method| [false, true].map(|single| Self::new(method, single)));
-        let all: Vec<Self> = dense.flat_map(|setup| [setup, setup.sparse(case)]).collect();
+        let storages = |setup: Self| [Some(setup), (!setup.is_dense_only()).then(|| setup.sparse(case))];
+        let all: Vec<Self> = dense.flat_map(storages).flatten().collect();
         assert!(!all.is_empty(), "no method applies to {case:?}");
         all
     }
 
+    /// Every third of [`Setup::all`], in a rotation that three successive turns complete.
+    pub fn some(case: &Case, turn: usize) -> impl Iterator<Item = Self> + use<> {
+        Self::all(case).into_iter().skip(turn % 3).step_by(3)
+    }
+
     /// Whether this is `auto` or one of the fast methods that it chooses.
     pub fn is_default(&self) -> bool {
-        METHODS[..6].contains(&self.method)
+        DEFAULTS.contains(&self.method)
     }
 
     pub fn width(&self) -> &'static str {

@@ -142,7 +142,7 @@ impl Random {
     }
 
     pub fn setup(&mut self, case: &Case, single: bool) -> Setup {
-        let methods: Vec<&str> = METHODS.into_iter().filter(|method| applies(method, case)).collect();
+        let methods: Vec<&str> = METHODS.iter().copied().filter(|method| applies(method, case)).collect();
         let method = if self.chance(0.3) { "auto" } else { self.pick(&methods) };
         let dense = Setup::new(method, single);
         let (spare, loose) =

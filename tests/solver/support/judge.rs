@@ -63,7 +63,7 @@ impl Judge {
         let (case, x, epsilon) = (&self.case, &outcome.x, setup.epsilon());
         let (objective, error) = (case.objective(x), self.error(x));
         let allowed = self.allowed(setup, x);
-        // The one case in which, as the guide says, a certificate can understate the error.
+        // A callback gives a gradient and no more, so nothing can see down a valley that rounding flattens.
         let hidden = || (case.own_function || case.own_prox) && self.is_flat(setup, x, 1.0);
         let misreported = (objective - outcome.objective).abs() - case.noise(x, 16.0 * epsilon);
         let fault = match outcome.status {
@@ -83,18 +83,26 @@ impl Judge {
         Some(format!("{fault}: error {error:.2e} at objective {objective:e}"))
     }
 
-    /// No short move of one coordinate gains a fair share of `allowed`.
+    /// No short move of one coordinate, with another to keep any constraint, gains a fair share of `allowed`.
     fn is_stationary(&self, x: &[f64], allowed: f64) -> bool {
         let case = &self.case;
         let lowest = case.objective(x) - 0.1 * allowed - case.noise(x, 4.0 * f64::EPSILON);
+        let unconstrained = case.but(|case| case.constraint = None);
+        let holds = |moved: &[f64]| {
+            violation(&unconstrained, moved, 0.0).is_some() || case.objective(moved) >= lowest
+        };
         (0..case.n()).flat_map(|j| [(j, -0.1), (j, 0.1)]).all(|(j, share)| {
             let mut moved = x.to_vec();
             let block = case.blocks().into_iter().find(|block| block.contains(&j)).unwrap();
             moved[j] += share
                 * (allowed / block.map(|k| case.lipschitz(k)).sum::<f64>()).sqrt().min(x[j].abs().max(1e-3));
-            case.constraint.is_some()
-                || violation(case, &moved, 0.0).is_some()
-                || case.objective(&moved) >= lowest
+            let Some((a, _)) = &case.constraint else { return holds(&moved) };
+            let shift = entry(a, j, 1.0) * (moved[j] - x[j]);
+            (0..case.n()).filter(|&k| k != j && entry(a, k, 1.0) != 0.0).all(|k| {
+                let mut moved = moved.clone();
+                moved[k] -= shift / entry(a, k, 1.0);
+                holds(&moved)
+            })
         })
     }
 }
