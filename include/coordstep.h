@@ -157,7 +157,7 @@ extern "C" {
 #define COORDSTEP_ERROR_BUSY 6                     // is in use: a callback cannot call into its own solver
 #define COORDSTEP_ERROR_WORKSPACE_TOO_SMALL 7      // is too small
 #define COORDSTEP_ERROR_TOO_LARGE 8                // exceeds the size limits
-#define COORDSTEP_ERROR_WRONG_LENGTH 9             // has a length that does not fit the problem
+#define COORDSTEP_ERROR_WRONG_LENGTH 9             // has a length that does not fit its shape or the problem
 #define COORDSTEP_ERROR_EMPTY 10                   // is empty
 #define COORDSTEP_ERROR_NOT_FINITE 11              // holds NaN or infinity
 #define COORDSTEP_ERROR_OUT_OF_RANGE 12            // is outside its allowed range
@@ -217,7 +217,8 @@ extern "C" {
 #define COORDSTEP_ARGUMENT_WEIGHTS 29              // weights
 
 // Zero for success, so `if (call(...))` tests for failure. Any other value packs a kind, an
-// argument and a number, which the functions below take apart.
+// argument and a number, which the functions below take apart. An error that has passed through an
+// `int` keeps its kind and argument, and loses the number.
 typedef uint64_t coordstep_error;
 
 // What is wrong: one of COORDSTEP_ERROR_*, or zero for success.

@@ -22,10 +22,10 @@ $(CPP_BUILD)/portfolio: c-examples/portfolio.cpp $(CPP_NEEDS)
 	@mkdir -p $(@D)
 	$(CPP_COMPILE) -O2 $< $(CPP_LINK) -o $@
 
-# The manual's first and second example.
-$(CPP_BUILD)/manual-%: docs/cpp.md $(CPP_NEEDS)
+# The manual's examples, in their order.
+$(CPP_BUILD)/manual-%: README.md docs/cpp.md $(CPP_NEEDS)
 	@mkdir -p $(@D)
-	awk '/^```/ { on = /cpp/ && ++seen == $*; next } on' $< > $@.cpp
+	awk '/^```/ { on = /cpp/ && ++seen == $*; next } on' README.md docs/cpp.md > $@.cpp
 	$(CPP_COMPILE) $@.cpp $(CPP_LINK) -o $@
 
 ci:: test-cpp

@@ -50,7 +50,7 @@ coded! {
         Busy = 6 => "is in use: a callback cannot call into its own solver",
         WorkspaceTooSmall = 7 => "is too small",
         TooLarge = 8 => "exceeds the size limits",
-        WrongLength = 9 => "has a length that does not fit the problem",
+        WrongLength = 9 => "has a length that does not fit its shape or the problem",
         Empty = 10 => "is empty",
         NotFinite = 11 => "holds NaN or infinity",
         OutOfRange = 12 => "is outside its allowed range",
@@ -147,7 +147,8 @@ impl Error {
         self.argument
     }
 
-    /// The entry, block, or stored column or row of a matrix at which the fault lies.
+    /// The entry, block, or stored column or row of a matrix at which the fault lies. Among numbers
+    /// that are given together, such as `l1` and `l2`, it is the position of the one at fault.
     pub fn index(&self) -> Option<usize> {
         (self.kind != ErrorKind::WorkspaceTooSmall && self.detail != usize::MAX).then_some(self.detail)
     }

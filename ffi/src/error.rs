@@ -6,7 +6,8 @@ use coordstep::{Argument, ErrorKind};
 use core::num::NonZeroU32;
 
 /// Zero for success, so `if (call(...))` tests for failure. Any other value packs a kind, an
-/// argument and a number, which the functions below take apart.
+/// argument and a number, which the functions below take apart. An error that has passed through an
+/// `int` keeps its kind and argument, and loses the number.
 pub type Error = u64;
 
 /// A failed check: the kind in the low byte, and the argument above it. It fits one register.
@@ -20,7 +21,9 @@ pub(crate) type Checked<V = ()> = Result<V, Fault>;
 
 /// The fault takes the lowest bits, so that an error survives a cast to `int`.
 const DETAIL_SHIFT: u32 = 16;
-const DETAIL_LIMIT: u64 = u64::MAX >> DETAIL_SHIFT;
+const DETAIL_LIMIT: u64 = (WHOLE >> DETAIL_SHIFT) - 1;
+/// The two highest bits differ, which they do not once a cast has cut the number short.
+const WHOLE: u64 = 1 << 62;
 
 impl Fault {
     #[inline(always)]
@@ -64,11 +67,11 @@ pub(crate) fn require(holds: bool, kind: ErrorKind, argument: Argument) -> Check
 #[inline(always)]
 pub(crate) fn entry(body: impl FnOnce() -> Result) -> Error {
     let Err(Refusal(fault, detail)) = body() else { return 0 };
-    u64::from(fault.0.get()) | ((detail as u64).min(DETAIL_LIMIT) << DETAIL_SHIFT)
+    u64::from(fault.0.get()) | ((detail as u64).min(DETAIL_LIMIT) << DETAIL_SHIFT) | WHOLE
 }
 
 pub(crate) fn detail(error: Error) -> Option<usize> {
-    let detail = error >> DETAIL_SHIFT;
+    let detail = if error / WHOLE == 1 { (error % WHOLE) >> DETAIL_SHIFT } else { 0 };
     let saturated = detail >= DETAIL_LIMIT.min(usize::MAX as u64);
     (detail > 0).then(|| if saturated { usize::MAX } else { (detail - 1) as usize })
 }

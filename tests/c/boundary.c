@@ -243,7 +243,24 @@ static void messages(void) {
     CHECK(!strcmp(coordstep_version(), COORDSTEP_VERSION));
 }
 
+// Its number does not fit an int, and must not come back as another.
+static void an_error_cut_to_an_int(void) {
+    static const real zeros[100000];
+    C(matrix) tall;
+    C(problem) large;
+    char text[COORDSTEP_MESSAGE_BYTES];
+    for (size_t rows = 5000; rows <= COUNT(zeros); rows += 5000) {
+        OK(C(matrix_column_major)(&tall, zeros, rows, 1));
+        OK(C(problem_lasso)(&large, &tall, zeros, 1, false));
+        const coordstep_error error = C(init)(&solver, &large, C(method_auto)(), NULL, workspace, 64);
+        CHECK(coordstep_error_needed_bytes(error) > rows * sizeof(real));
+        CHECK(!strcmp(coordstep_error_message((int)error, text, sizeof text), "workspace is too small"));
+        CHECK(coordstep_error_needed_bytes((unsigned)error) == 0);
+    }
+}
+
 int main(void) {
+    an_error_cut_to_an_int();
     void (*const tests[])(void) = {null_pointers,
                                    misaligned_pointers,
                                    overlaps,

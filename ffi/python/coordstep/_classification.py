@@ -31,6 +31,7 @@ class Classifier(ClassifierMixin, LinearEstimator):
     classes_: Array
     fit_intercept: bool
     method: Method
+    penalty: str | None
     penalty_factor: ArrayLike | None
     positive: bool
 
@@ -42,14 +43,14 @@ class Classifier(ClassifierMixin, LinearEstimator):
 
         A sample weight of 0 is the same as deleting the sample, and 2 the same as repeating it.
         """
-        loss, l1_ratio = self._loss_and_l1_ratio()
         X = self._accept(X)
+        loss, l1_ratio = self._loss_and_l1_ratio()
         labels, classes = as_labels(y, X)
         classes, weights = weigh(labels, classes, as_sample_weight(sample_weight, X), self.class_weight)
         # The library takes the mean loss.
         total = len(labels) if weights is None else float(weights.sum(dtype=float))
         weights = None if weights is None else weights.astype(X.dtype, copy=False)
-        units = float(self.C) * total
+        units = inf if self.penalty is None else float(self.C) * total
         penalty = elastic_net(X, 1 / units, l1_ratio, self.penalty_factor, self.positive)
         if loss == "hinge" and (
             penalty.l2 == 0 or (penalty.factors is not None and not penalty.factors.all())
@@ -110,6 +111,9 @@ class LogisticRegression(Classifier):
         The weight of the loss. With `inf` there is no penalty, and the objective is the summed loss.
     l1_ratio : float, default=0.0
         The L1 term's share of the penalty.
+    penalty : {"elasticnet", "l1", "l2", None}, default="deprecated"
+        scikit-learn's older way to say the same: "l1" and "l2" override `l1_ratio`, and None overrides `C`.
+        The default, which is scikit-learn's, overrides nothing.
     class_weight : dict or "balanced", default=None
         Multiplies the weight `s_i` of each sample of a class. "balanced" gives all classes the same total.
     dual, solver
@@ -139,6 +143,7 @@ class LogisticRegression(Classifier):
         *,
         C: float = 1.0,
         l1_ratio: float = 0.0,
+        penalty: Literal["deprecated", "elasticnet", "l1", "l2"] | None = "deprecated",
         fit_intercept: bool = True,
         class_weight: ClassWeight = None,
         positive: bool = False,
@@ -155,7 +160,7 @@ class LogisticRegression(Classifier):
         self._keep(locals())
 
     def _loss_and_l1_ratio(self) -> tuple[str, float]:
-        return "logistic", self.l1_ratio
+        return "logistic", {"l1": 1.0, "l2": 0.0}.get(str(self.penalty), self.l1_ratio)
 
     def predict_log_proba(self, X: MatrixLike) -> Array:
         """The logarithm of `predict_proba`, accurate even where that underflows."""
@@ -189,7 +194,6 @@ class LinearSVC(Classifier):
     """
 
     loss: str
-    penalty: str
 
     def __init__(
         self,
@@ -212,6 +216,10 @@ class LinearSVC(Classifier):
         self._keep(locals())
 
     def _loss_and_l1_ratio(self) -> tuple[str, float]:
+        if self.penalty not in ("l1", "l2"):
+            raise ValueError(
+                f"The 'penalty' parameter must be one of 'l1', 'l2'. Got {self.penalty!r} instead."
+            )
         if self.penalty == "l1" and self.loss == "hinge":
             raise ValueError("penalty='l1' is not supported with loss='hinge': use loss='squared_hinge'.")
         return self.loss, float(self.penalty == "l1")

@@ -63,7 +63,10 @@ RULES: dict[str, Rule] = {
     "loss": one_of("hinge", "squared_hinge"),
     "max_iter": (lambda v: isinstance(v, INTEGER) and v >= 1, "a positive integer"),
     "method": one_of(*get_args(Method)),
-    "penalty": one_of("l1", "l2"),
+    "penalty": (
+        lambda v: v is None or one_of("l1", "l2", "elasticnet", "deprecated")[0](v),
+        "'l1', 'l2' or, for logistic regression, 'elasticnet' or None",
+    ),
     "positive": FLAG,
     "random_state": (
         lambda v: (
@@ -74,6 +77,8 @@ RULES: dict[str, Rule] = {
         "None, an integer from 0 to 2**64 - 1, a RandomState or a Generator",
     ),
     "scale": POSITIVE,
+    "selection": one_of("cyclic", "random"),
+    "solver": one_of("lbfgs", "liblinear", "newton-cg", "newton-cholesky", "sag", "saga"),
     "tol": (lambda v: v is None or WEIGHT[0](v), f"None or {WEIGHT[1]}"),
     "verbose": (lambda v: isinstance(v, (*INTEGER, np.bool_)) and v >= 0, "True, False or a level"),
     "warm_start": FLAG,

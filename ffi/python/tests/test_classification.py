@@ -123,3 +123,21 @@ def test_a_class_without_weight_is_as_if_deleted(class_weight):
     deleted = LogisticRegression(class_weight=class_weight, tol=1e-13).fit(X[y != 1], y[y != 1])
     assert list(weighted.classes_) == [0, 2]
     assert_same_model(weighted, deleted, atol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("older", "newer"),
+    [
+        ({"penalty": "l1"}, {"l1_ratio": 1}),
+        ({"penalty": "l2", "l1_ratio": 0.5}, {}),
+        ({"penalty": "elasticnet", "l1_ratio": 0.5}, {"l1_ratio": 0.5}),
+        ({"penalty": None}, {"C": np.inf}),
+    ],
+)
+def test_penalty_says_the_same_as_l1_ratio_and_c(older, newer):
+    random = np.random.default_rng(0)
+    X, y = random.normal(size=(60, 3)), random.integers(2, size=60)
+    assert (
+        LogisticRegression(**older).fit(X, y).coef_.tolist()
+        == LogisticRegression(**newer).fit(X, y).coef_.tolist()
+    )
