@@ -18,10 +18,10 @@ pub struct Verdict<T> {
 }
 
 impl<T: Real> Verdict<T> {
-    /// The largest gap that meets the tolerance.
+    /// The largest gap that meets the tolerance. An infinite one never does.
     #[inline(always)]
     pub fn allowed(&self, shared: &Shared<T>) -> T {
-        shared.limits.get().tolerance * self.scale
+        (shared.limits.get().tolerance * self.scale).at_most(T::max_value())
     }
 
     /// Records the check. Returns the solve's outcome if it is over. The scale must be finite.

@@ -2,6 +2,8 @@
 
 #include "support.h"
 
+#include <float.h>
+
 static const named_method calling[] = {PRIMAL(auto), PRIMAL(rcd), PRIMAL(apcg), PRIMAL(nonmonotone),
                                        PRIMAL(line_search)};
 
@@ -165,6 +167,18 @@ static void lengths_and_ranges(void) {
     REFUSED(start(&problem), OUT_OF_RANGE, OPTIONS);
 }
 
+// The tolerance times the objective overflows here, and so does the gap.
+static void an_infinite_gap_meets_no_tolerance(void) {
+    const real largest = BY_WIDTH(FLT_MAX, DBL_MAX);
+    OK(C(problem_allocation)(&problem, REALS(0), &largest, NULL, NULL, 1, 0.5f));
+    options.tolerance = largest / 1000;
+    options.max_epochs = 39;
+    OK(start(&problem));
+    OK(C(solve)(solver, &report));
+    CHECK(report.x[0] == 0.5f && report.objective == largest / 2);
+    CHECK(report.status != COORDSTEP_STATUS_CONVERGED || isfinite(report.gap));
+}
+
 int main(void) {
     const real not_finite[] = {NAN, INFINITY, -INFINITY};
     for (size_t k = 0; k < COUNT(not_finite); k++) {
@@ -176,6 +190,7 @@ int main(void) {
         FOR_EACH(calling, failing_callbacks);
         lipschitz_constants();
     }
+    FOR_EACH(constrained, an_infinite_gap_meets_no_tolerance);
     reset();
     layouts();
     lengths_and_ranges();
