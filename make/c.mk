@@ -65,7 +65,7 @@ FUZZ_SECONDS := 1200
 CARGO_FUZZ := $(BUILD)/tools/bin/cargo-fuzz
 
 fuzz: $(CARGO_FUZZ)
-	RUSTC_BOOTSTRAP=1 $< run calls -- -max_total_time=$(FUZZ_SECONDS) -max_len=1024 -timeout=10
+	RUSTC_BOOTSTRAP=1 $< run calls -- -max_total_time=$(FUZZ_SECONDS) -max_len=1024 -len_control=0 -timeout=10
 
 $(CARGO_FUZZ):
 	$(CARGO) install cargo-fuzz --locked --debug --root $(BUILD)/tools
