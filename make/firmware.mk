@@ -76,6 +76,9 @@ $(IMAGES)/$(1)/rust: $(wildcard $(FW)/rust/*.* $(FW)/rust/src/*) dist/$($(1)_TRI
 endef
 $(foreach core,$(BARE_CORES) aarch64 host,$(eval $(call core-rules,$(core))))
 
+# All the methods together outgrow this board's flash, so the emulator is given more.
+$(IMAGES)/m0/methods-SMALL: FW_FLAGS += -Wl,--defsym=flash_bytes=512K
+
 $(IMAGES)/data/examples/ready: $(FW)/make_data.py
 	mkdir -p $(@D) && python3 $< $(@D) && touch $@
 $(IMAGES)/data/generated/ready: benches/firmware/workloads.py $(FW)/make_data.py | python-tools

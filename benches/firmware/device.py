@@ -9,7 +9,8 @@ BUILD = ROOT / "target/firmware-images"
 SEMIHOSTING = "-display none -serial none -monitor none -chardev stdio,id=out"
 SEMIHOSTING += " -semihosting-config enable=on,chardev=out -icount shift=0,sleep=off -kernel"
 EMULATORS = {
-    "m0": f"qemu-system-arm -M microbit {SEMIHOSTING}",
+    # Twice the real flash, for the test of all methods. The linker holds other images to 256 KiB.
+    "m0": f"qemu-system-arm -M microbit -global nrf51-soc.flash-size=524288 {SEMIHOSTING}",
     "m4f": f"qemu-system-arm -M mps2-an386 {SEMIHOSTING}",
     "m33": f"qemu-system-arm -M mps2-an505 {SEMIHOSTING}",
     "rv32": f"qemu-system-riscv32 -M virt -bios none {SEMIHOSTING}",
