@@ -1,8 +1,8 @@
-# The project's commands. Each suite adds its own part to `test`, `lint` and `ci` from make/.
+# The project's commands. Each suite adds its own part to `test`, `lint`, `ci` or `ci-cross` from make/.
 
 .DEFAULT_GOAL := demo
 .DELETE_ON_ERROR:
-.PHONY: test lint ci clean
+.PHONY: test lint ci ci-cross clean
 
 CARGO ?= cargo
 # The folder of real data for benchmarks. Without it they run on generated problems.
@@ -21,6 +21,9 @@ lint::
 # The suites that need more than cargo, make, a C compiler and Python.
 ci::
 	$(CARGO) package --locked --allow-dirty -p coordstep
+
+# The suites that need `make setup-cross` too.
+ci-cross::
 
 clean:
 	rm -rf $(BUILD) dist

@@ -1,6 +1,6 @@
 # Firmware images, their tests under QEMU, and their benchmark.
 
-.PHONY: test-firmware firmware-images bench-firmware lint-firmware
+.PHONY: test-firmware firmware-archives firmware-images bench-firmware lint-firmware
 
 FW := c-examples/firmware
 IMAGES := $(BUILD)/firmware-images
@@ -86,6 +86,8 @@ $(IMAGES)/data/generated/ready: benches/firmware/workloads.py $(FW)/make_data.py
 $(IMAGES)/data/real/ready: benches/firmware/workloads.py $(FW)/make_data.py python-tools
 	mkdir -p $(@D) && $(FW_PYTHON) $< $(@D) $(DATA) && touch $@
 
+firmware-archives: $(foreach core,$(BARE_CORES) aarch64,dist/$($(core)_TRIPLE)/libcoordstep.a)
+
 firmware-images: $(addprefix $(IMAGES)/, \
 	$(foreach core,$(BARE_CORES) host,$(addprefix $(core)/,$(FW_EXAMPLES) methods-SMALL)) \
 	$(foreach core,m4f rv32 host,$(core)/methods-LARGE $(core)/methods-DOUBLE) aarch64/methods-SMALL aarch64/methods-NATIVE \
@@ -108,6 +110,4 @@ lint-firmware: python-tools
 	done
 	$(PYTHON) -m mypy $(FW)/make_data.py $(wildcard benches/firmware/*.py)
 
-ci::
-	$(MAKE) setup-cross
-	$(MAKE) test-firmware
+ci-cross:: test-firmware

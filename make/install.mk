@@ -10,9 +10,6 @@ LIBDIR := lib
 install: lib
 	make/install.sh dist/$(TARGET) "$(DESTDIR)$(patsubst ~/%,$(HOME)/%,$(PREFIX))" "$(LIBDIR)"
 
-ci::
-	$(MAKE) setup-cross
-	$(MAKE) test-install
-
+ci-cross:: test-install
 test-install:
 	MAKE="$(MAKE)" tests/install/run.sh $(abspath $(BUILD))

@@ -12,8 +12,9 @@ differential: python $(BUILD)/venv/has-clarabel
 	$(PYTHON) tests/differential/random_problems.py --count $(PROBLEMS)
 	$(if $(DATA),$(PYTHON) tests/differential/real_data.py $(DATA)/data,@echo "No DATA: gas_sensor and illc1033 are left out.")
 
+# With --workspace it reuses the build of `make test`.
 test-long:
-	$(CARGO) test --locked -p coordstep --test solver -- --ignored --nocapture
+	$(CARGO) test --locked --workspace --test solver -- --ignored --nocapture
 
 ci:: test-long
 	$(MAKE) differential PROBLEMS=200
