@@ -86,7 +86,7 @@ $(IMAGES)/data/generated/ready: benches/firmware/workloads.py $(FW)/make_data.py
 $(IMAGES)/data/real/ready: benches/firmware/workloads.py $(FW)/make_data.py python-tools
 	mkdir -p $(@D) && $(FW_PYTHON) $< $(@D) $(DATA) && touch $@
 
-firmware-archives: $(foreach core,$(BARE_CORES) aarch64,dist/$($(core)_TRIPLE)/libcoordstep.a)
+firmware-archives: $(foreach core,$(BARE_CORES),dist/$($(core)_TRIPLE)/libcoordstep.a)
 
 firmware-images: $(addprefix $(IMAGES)/, \
 	$(foreach core,$(BARE_CORES) host,$(addprefix $(core)/,$(FW_EXAMPLES) methods-SMALL)) \
