@@ -36,7 +36,7 @@ def _unit_problem(X: Any, y: Array, weights: Array | None, parameters: Mapping[s
     return Problem(model, elastic_net(X, 1.0, l1_ratio, parameters["penalty_factor"], parameters["positive"]))
 
 
-def _grid(X: Any, y: Array, weights: Array | None, alphas: ArrayLike, parameters: Mapping[str, Any]) -> Array:
+def _grid(unit: Problem, alphas: ArrayLike, parameters: Mapping[str, Any]) -> Array:
     """Falling alphas: those given, or that many from the least at which all coefficients are zero."""
     if not isinstance(alphas, INTEGER):
         grid = as_floats(alphas, FLOAT64, "alphas")
@@ -49,25 +49,19 @@ def _grid(X: Any, y: Array, weights: Array | None, alphas: ArrayLike, parameters
         raise ValueError(
             "No alpha makes a ridge's coefficients zero: with l1_ratio=0, give a list of alphas."
         )
-    largest = alpha_max(_unit_problem(X, y, weights, parameters))
+    largest = alpha_max(unit)
     if largest == 0:
         return np.full(int(alphas), np.finfo(float).resolution)
     return np.geomspace(largest, largest * parameters["eps"], int(alphas))
 
 
-def _follow(
-    X: Any,
-    y: Array,
-    weights: Array | None,
-    alphas: Array,
-    parameters: Mapping[str, Any],
-    start: Start | None = None,
-) -> Path:
+def _follow(unit: Problem, alphas: Array, parameters: Mapping[str, Any], start: Start | None = None) -> Path:
     """Solves for each alpha from the last solution, in one workspace so that its caches carry over."""
-    solver = Solver(_unit_problem(X, y, weights, parameters), settings_of(parameters))
+    solver = Solver(unit, settings_of(parameters))
     if start:
         solver.set_start(*start)
-    count = len(alphas)
+    assert isinstance(unit.smooth, LinearModel)
+    count, X = len(alphas), unit.smooth.matrix.array
     path = Path(np.empty((count, X.shape[1]), X.dtype), np.empty(count), np.empty(count), [])
     for index, alpha in enumerate(alphas.tolist()):
         solver.scale_penalty(alpha)
@@ -130,10 +124,11 @@ def enet_path(
     y, weights = as_targets(y, X), as_sample_weight(sample_weight, X)
     if y.ndim > 1:
         raise ValueError(f"A path takes one target, so y must be a vector. Got shape {y.shape}.")
-    grid = _grid(X, y, weights, n_alphas if alphas is None else alphas, parameters)
+    unit = _unit_problem(X, y, weights, parameters)
+    grid = _grid(unit, n_alphas if alphas is None else alphas, parameters)
     first = as_vector(coef_init, X.shape[1], X.dtype, "coef_init")
     start = None if first is None else (first, 0.0)
-    path = _follow(X, y, weights, grid, parameters, start)
+    path = _follow(unit, grid, parameters, start)
     return (grid, path.coefs.T, path.gaps, path.epochs)[: 4 if return_n_iter else 3]
 
 
@@ -209,13 +204,14 @@ class LassoCV(Regressor):
         parameters = {**self.__dict__, "random_state": seed_of(self.random_state)}
         # This checks the structure of a sparse matrix before SciPy indexes it.
         whole = _unit_problem(X, target, weights, parameters)
-        alphas = _grid(X, target, weights, self.alphas, parameters)
+        alphas = _grid(whole, self.alphas, parameters)
 
         def errors(train: Array, test: Array) -> Any:
             train_weights, test_weights = (None, None) if weights is None else (weights[train], weights[test])
             if test_weights is not None and not test_weights.any():
                 raise ValueError("Every test sample of a fold has a sample_weight of zero.")
-            path = _follow(X[train], target[train], train_weights, alphas, parameters)
+            fold = _unit_problem(X[train], target[train], train_weights, parameters)
+            path = _follow(fold, alphas, parameters)
             residuals = X[test] @ path.coefs.T + path.intercepts - target[test][:, None]
             return np.average(residuals**2, axis=0, weights=test_weights)
 

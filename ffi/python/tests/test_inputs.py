@@ -10,6 +10,7 @@ from numpy.testing import assert_array_equal
 from samples import ESTIMATORS, assert_same_model, classification, data_for, regression, weights
 from sklearn.base import clone
 
+import coordstep
 from coordstep import ElasticNet, GroupLasso, Lasso, LinearSVC, LogisticRegression, MCPRegression
 from coordstep._native import Solver
 
@@ -145,6 +146,15 @@ def test_a_sparse_matrix_is_stored_as_the_library_prefers(model, samples, wanted
     clone(model).fit(X, np.arange(samples) % 2)
     assert borrowed[-1].format == wanted
     assert (borrowed[-1] is X) == (X.format == wanted)
+
+
+@pytest.mark.parametrize("fit", [coordstep.lasso_path, coordstep.LassoCV(cv=2).fit])
+def test_a_path_converts_the_whole_matrix_once(fit, monkeypatch):
+    shapes, tocsc = [], sp.csr_array.tocsc
+    monkeypatch.setattr(sp.csr_array, "tocsc", lambda X, **kw: shapes.append(X.shape) or tocsc(X, **kw))
+    random = np.random.default_rng(0)
+    fit(sp.csr_array(random.normal(size=(40, 5))), random.normal(size=40))
+    assert shapes.count((40, 5)) == 1
 
 
 @pytest.mark.parametrize("estimator", [e for e in ESTIMATORS if "cv" not in e.get_params()], ids=repr)
